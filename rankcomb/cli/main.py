@@ -1,0 +1,58 @@
+"""The `rankcomb` command: finds a subcommand, and turns errors into messages and exit codes."""
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from rankcomb.errors import RankcombError
+
+COMMANDS = ("verify", "prove", "check", "derive", "guess", "table", "lattice", "test")
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"rankcomb.cli.{cmd_name}_command").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (RankcombError, OSError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+        except MemoryError:
+            click.echo("Error: the machine ran out of memory", err=True)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="rankcomb")
+def main() -> None:
+    """Prove, derive and explore the combinatorics of rank statistics.
+
+    \b
+    Examples:
+      rankcomb verify
+      rankcomb prove "sum(binomial(n,k), k, 0, n) = 2^n"
+      rankcomb table kruskal-wallis 5 4 3
+    """
+    # Exact answers can have any number of digits, and a console may lack θ or ≥.
+    sys.set_int_max_str_digits(0)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

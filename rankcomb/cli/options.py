@@ -1,0 +1,54 @@
+"""Options that several commands share."""
+
+import functools
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rankcomb.errors import InputError
+from rankcomb.limits import DEFAULT_LIMIT, work_limit
+
+force_option = click.option("--force", is_flag=True, help="Replace the output file if it exists.")
+
+
+def limit_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add --max-seconds and --max-gigabytes, and run the command under them."""
+
+    @functools.wraps(function)
+    def limited(*args: Any, max_seconds: float, max_gigabytes: float, **kwargs: Any) -> None:
+        with work_limit(max_seconds, max_gigabytes):
+            function(*args, **kwargs)
+
+    command: Callable[..., None] = limited
+    for name, default in reversed(DEFAULT_LIMIT._asdict().items()):
+        command = click.option(
+            f"--max-{name}",
+            type=float,
+            default=default,
+            show_default=True,
+            help=f"Refuse work estimated at more {name} than this.",
+        )(command)
+    return command
+
+
+def require_writable(path: Path, force: bool) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace a file unasked."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name a file")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists; pass --force to replace it")
+    if not path.parent.is_dir():
+        raise InputError(f"the folder {path.parent} does not exist")
+
+
+def write_output(path: Path, content: str | bytes) -> None:
+    """Write all of `content` or leave `path` as it was."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Integer kernels. Internal: the public names stand on them."""

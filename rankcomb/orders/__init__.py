@@ -1,0 +1,5 @@
+"""Dominance lattices, significance bounds and non-null probabilities of rank orders."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

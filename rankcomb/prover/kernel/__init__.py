@@ -1,0 +1,1 @@
+"""The certificate checker: the trusted base. It searches for nothing."""
