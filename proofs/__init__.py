@@ -1,1 +1,3 @@
-"""The five papers, one module each."""
+"""The five papers. Each is `paper` in the module of its name, and an example for auditing your own."""
+
+PAPERS = ("ozkan", "tukey", "switzer", "savage", "kruskal-wallis")

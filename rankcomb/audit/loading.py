@@ -1,0 +1,56 @@
+"""Finding papers: the bundled ones by name, and a user's in a Python file."""
+
+import importlib
+import sys
+import types
+from pathlib import Path
+
+from rankcomb.audit.paper import Paper
+from rankcomb.audit.user_errors import describe_error
+from rankcomb.errors import InputError
+
+# Named as text, because the bundled papers stand on the whole package and so above this layer.
+BUNDLED = "rankcomb.proofs"
+
+
+def bundled_names() -> tuple[str, ...]:
+    return tuple(importlib.import_module(BUNDLED).PAPERS)
+
+
+def load_papers(source: str | Path) -> list[Paper]:
+    """The bundled paper of this name, or every `Paper` that this Python file defines. The file is run.
+
+    >>> [paper.name for paper in load_papers("tukey")]
+    ['tukey']
+    """
+    name = str(source).lower().replace("_", "-").replace("ö", "o")
+    if name in bundled_names():
+        return [importlib.import_module(f"{BUNDLED}.{name.replace('-', '_')}").paper]
+    path = Path(source)
+    if path.suffix != ".py":
+        raise InputError(f"{source} is neither a .py file nor one of the papers {', '.join(bundled_names())}")
+    if not path.is_file():
+        raise InputError(f"there is no file {source}")
+    papers = list(dict.fromkeys(value for value in _run(path).values() if isinstance(value, Paper)))
+    if not papers:
+        raise InputError(
+            f'{source} defines no paper; it needs a line like `paper = rc.Paper("name", "Title")`'
+        )
+    return papers
+
+
+def _run(source: Path) -> dict[str, object]:
+    """Run a file as a module of its own, and return its names."""
+    path = source.resolve()
+    # The file's neighbours can be imported, as under `python FILE.py`, but hide no installed package.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    module = types.ModuleType(f"rankcomb_paper_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        # Compiled afresh: cached bytecode can miss an edit that keeps the file's size.
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{source} could not be loaded. {describe_error(error, path)}") from error
+    return vars(module)

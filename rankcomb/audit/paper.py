@@ -1,0 +1,240 @@
+"""A paper: its theorems, checks, examples and tables, in the order of its pages."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from rankcomb.audit.comparing import (
+    Comparison,
+    Record,
+    Row,
+    Tolerances,
+    compare_figures,
+    compare_table,
+    read_record,
+    read_table,
+)
+from rankcomb.audit.printed import Tolerance, as_printed
+from rankcomb.audit.results import Audit, Result
+from rankcomb.audit.statements import check_cases, correct_formula, prove_all
+from rankcomb.audit.user_errors import describe_error
+from rankcomb.errors import InputError
+
+FigureSource = TypeVar("FigureSource", bound=Callable[[], Iterable[tuple[str, Any, Any]]])
+
+
+class _Entry(NamedTuple):
+    where: str
+    note: str
+    source: Path | None
+    # Fills in a blank result, which counts as failed until it does.
+    run: Callable[[Result], Result]
+
+
+class Paper:
+    """What a paper states and prints, each with the way to prove or compute it.
+
+    Nothing is computed until `verify`, which `rankcomb verify FILE.py` calls for each paper in the file.
+
+    >>> from fractions import Fraction
+    >>> paper = Paper("dice", "Two dice")
+    >>> paper.example("Two sixes", printed=".028", computed=lambda: Fraction(1, 36))
+    >>> paper.example("No six", printed="69.5%", computed=lambda: Fraction(25, 36), differs="69.4%")
+    >>> paper.verify()
+    dice: Two dice
+    reproduced  Two sixes: .028
+    differs     No six: 1 figure, 1 last-digit slip
+                  No six: printed 69.5%, computed 69.44% [last digit]
+    1 reproduced, 1 differs. Differences: 1 last-digit slip.
+    """
+
+    def __init__(self, name: str, title: str = "", citation: str = "") -> None:
+        self.name = _text("name", name)
+        self.title = str(title)
+        self.citation = str(citation)
+        self._entries: list[_Entry] = []
+
+    def __repr__(self) -> str:
+        return f"Paper({self.name!r}, {self.title!r})"
+
+    def theorem(
+        self,
+        where: str,
+        claim: Any,
+        given: Any = None,
+        *,
+        differs: Record | None = None,
+        timeout: float | None = None,
+        note: str = "",
+    ) -> None:
+        """An identity for `rc.prove`: `proved`, or else `failed`.
+
+        `claim` may be a list of claims, each alone or as `(claim, given)`, or a function that returns one.
+        `differs` records a misprint: the corrected claim, alone or as `(claim, cause)`. The printed claim
+        must then be refuted and the corrected one proved.
+        """
+        options = {} if timeout is None else {"timeout": timeout}
+        if differs is not None:
+            right, cause = read_record(differs)
+            self._add(where, note, lambda blank: correct_formula(blank, claim, right, cause, given, options))
+            return
+
+        def run(blank: Result) -> Result:
+            stated = _evaluate(claim)
+            parts = stated if isinstance(stated, list) else [stated]
+            return prove_all(blank, [p if isinstance(p, tuple) else (p, given) for p in parts], options)
+
+        self._add(where, note, run)
+
+    def check(
+        self,
+        where: str,
+        predicate: Callable[..., object],
+        cases: Iterable[Any] | Callable[[], Iterable[Any]],
+        *,
+        over: str,
+        note: str = "",
+    ) -> None:
+        """A statement tried on finitely many cases: `checked`, or else `failed`.
+
+        `over` names the range in words. `cases` is an iterable or a function that returns one. A case that is
+        a tuple is spread over the predicate's parameters, unless it has only one. No cases, or an answer
+        other than True or False, is a failure.
+        """
+        _text("over", over)
+        _require_function("predicate", predicate)
+        kept = list(cases) if isinstance(cases, Iterator) else cases
+        self._add(where, note, lambda blank: check_cases(blank, predicate, _evaluate(kept), over))
+
+    def example(
+        self,
+        where: str,
+        printed: str | int,
+        computed: Any,
+        *,
+        differs: Record | None = None,
+        tolerance: Tolerance | None = None,
+        note: str = "",
+    ) -> None:
+        """One figure, compared at its printed precision: `reproduced`, `differs` or `failed`.
+
+        `computed` is a function that returns a number, text, or None for "there is no such value".
+        `differs` records a known difference: the right figure as text, alone or as `(figure, cause)`.
+        """
+        text = as_printed(printed)
+        records = None if differs is None else {where: differs}
+        self.figures(where, differs=records, tolerance=tolerance, note=note)(
+            lambda: [(where, text, _evaluate(computed))]
+        )
+
+    def figures(
+        self,
+        where: str,
+        *,
+        differs: Mapping[str, Record] | None = None,
+        tolerance: Tolerances = None,
+        note: str = "",
+    ) -> Callable[[FigureSource], FigureSource]:
+        """Decorate a function that yields `(label, printed, computed)` for each figure of a worked example.
+
+        `differs` maps labels to recorded differences. `tolerance` is one for all, or maps labels to theirs.
+        """
+        _require_records(differs, tolerance)
+
+        def register(source: FigureSource) -> FigureSource:
+            _require_function("what `figures` decorates", source)
+            self._add(
+                where, note, lambda blank: compare_figures(blank, source(), Comparison(differs, tolerance))
+            )
+            return source
+
+        return register
+
+    def table(
+        self,
+        where: str,
+        printed: str | os.PathLike[str] | Iterable[Row],
+        computed: Callable[[Row, str], object],
+        *,
+        inputs: str | Sequence[str] = (),
+        label: str | None = None,
+        differs: Mapping[str, Record] | None = None,
+        tolerance: Tolerances = None,
+        note: str = "",
+    ) -> None:
+        """A printed table, each cell compared with `computed(row, column)`; `row` maps headings to text.
+
+        `printed` is a CSV file, found beside the calling module, or a list of rows. Empty cells and the
+        columns in `inputs` are not compared. A cell is named by the inputs of its row and its column, as in
+        "i=19, N=7"; `label` is a format such as "({m},{n})" that names the row instead. `differs` maps such
+        names to recorded differences. `tolerance` is one for all, or maps columns to theirs.
+        """
+        _require_function("computed", computed)
+        _require_records(differs, tolerance)
+        names = [inputs] if isinstance(inputs, str) else list(inputs)
+        source = _calling_file()
+        folder = source.parent if source else Path.cwd()
+        table = folder / printed if isinstance(printed, str | os.PathLike) else list(printed)
+        if isinstance(table, list) and not all(isinstance(row, Mapping) for row in table):
+            raise InputError("printed must be the path of a CSV file, or rows that map headings to text")
+
+        def run(blank: Result) -> Result:
+            rows = read_table(table) if isinstance(table, Path) else table
+            return compare_table(blank, rows, computed, names, label, Comparison(differs, tolerance))
+
+        self._add(where, note, run)
+
+    def verify(self, on_result: Callable[[Result], None] | None = None) -> Audit:
+        """Run everything. `on_result` is called with each result as it comes."""
+        if not self._entries:
+            raise InputError(f"the paper {self.name!r} has no theorem, check, example or table")
+        results = []
+        for entry in self._entries:
+            blank = Result(self.name, entry.where, "failed", note=entry.note)
+            try:
+                result = entry.run(blank)
+            except (Exception, SystemExit) as error:
+                result = replace(blank, problems=(describe_error(error, entry.source),))
+            results.append(result)
+            if on_result:
+                on_result(result)
+        return Audit(self.name, self.title, self.citation, tuple(results))
+
+    def _add(self, where: str, note: str, run: Callable[[Result], Result]) -> None:
+        self._entries.append(_Entry(_text("where", where), str(note), _calling_file(), run))
+
+
+def _calling_file() -> Path | None:
+    """The file of the nearest caller outside this module; None in a notebook or at the prompt."""
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals is globals():
+        frame = frame.f_back
+    file = frame.f_globals.get("__file__")
+    return Path(file) if file else None
+
+
+def _evaluate(value: Any) -> Any:
+    # Some sympy expressions can be called, and are values all the same.
+    return value() if callable(value) and not hasattr(value, "free_symbols") else value
+
+
+def _text(name: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} must be text that is not empty, not {value!r}")
+    return value
+
+
+def _require_function(name: str, value: object) -> None:
+    if not callable(value):
+        raise InputError(f"{name} must be a function, not {value!r}")
+
+
+def _require_records(differs: object, tolerance: object) -> None:
+    if differs is not None and not isinstance(differs, Mapping):
+        raise InputError(f"differs must map the name of each figure to its right value, not {differs!r}")
+    tolerances = tolerance.values() if isinstance(tolerance, Mapping) else [tolerance]
+    if tolerance is not None and not all(isinstance(each, Tolerance) for each in tolerances):
+        raise InputError(f'a tolerance is rc.audit.Tolerance(amount, "reason"), not {tolerance!r}')

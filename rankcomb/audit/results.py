@@ -1,0 +1,127 @@
+"""What the audit of a paper finds."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+from rankcomb.audit.printed import Kind
+
+if TYPE_CHECKING:
+    from rankcomb.prover.verdict import Verdict
+
+Status = Literal["proved", "checked", "reproduced", "differs", "failed"]
+STATUS_WIDTH = max(map(len, get_args(Status))) + 2
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A printed figure beside the computed one.
+
+    `kind` is None where they agree, and else "last digit" (one unit off in the last place of a rounded
+    figure), "error", or "left open" (the paper prints "?"). `tolerated` marks a figure that agrees only
+    within its tolerance, `recorded` a difference that the paper's module records and the computation
+    confirms.
+    """
+
+    at: str
+    printed: str
+    computed: str
+    kind: Kind | None = None
+    tolerated: bool = False
+    recorded: bool = False
+    cause: str = ""
+
+    def __str__(self) -> str:
+        remarks = [self.kind or "agrees", *(["NOT RECORDED"] if self.kind and not self.recorded else [])]
+        line = f"{self.at}: printed {self.printed}, computed {self.computed} [{', '.join(remarks)}]"
+        return f"{line} {self.cause}".rstrip()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table as it is laid out in print. A cell that was not compared is its text."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Figure | str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one theorem, check, example or table. It is truthy unless it failed.
+
+    `summary` says what was shown and on what range, `problems` why it failed.
+    """
+
+    paper: str
+    where: str
+    status: Status
+    summary: str = ""
+    note: str = ""
+    problems: tuple[str, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    tolerances: tuple[str, ...] = ()
+    grid: Grid | None = None
+
+    @property
+    def differences(self) -> tuple[Figure, ...]:
+        return tuple(figure for figure in self.figures if figure.kind)
+
+    def __bool__(self) -> bool:
+        return self.status != "failed"
+
+    def to_json(self) -> dict[str, Any]:
+        differences = [{"at": d.at, "printed": d.printed, "computed": d.computed} for d in self.differences]
+        return {"paper": self.paper, "where": self.where, "status": self.status, "differences": differences}
+
+    def __repr__(self) -> str:
+        head = f"{self.status:<{STATUS_WIDTH}}{self.where}" + (f": {self.summary}" if self.summary else "")
+        details = [self.note, *self.tolerances, *map(str, self.differences), *self.problems]
+        lines = [line for detail in details for line in detail.splitlines()]
+        return "\n".join([head, *(" " * (STATUS_WIDTH + 2) + line for line in lines)])
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The results of one paper, in its order. It is truthy unless one of them failed."""
+
+    name: str
+    title: str
+    citation: str
+    results: tuple[Result, ...]
+
+    def __bool__(self) -> bool:
+        return all(self.results)
+
+    def __repr__(self) -> str:
+        return "\n".join([heading(self.name, self.title), *map(repr, self.results), tally(self.results)])
+
+
+def heading(name: str, title: str) -> str:
+    return f"{name}: {title}" if title else name
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def tally_differences(differences: Iterable[Figure]) -> str:
+    kinds = Counter(difference.kind for difference in differences)
+    parts = {
+        "error": counted(kinds["error"], "error"),
+        "last digit": counted(kinds["last digit"], "last-digit slip"),
+        "left open": f"{kinds['left open']} left open",
+    }
+    return ", ".join(parts[kind] for kind in parts if kind in kinds)
+
+
+def tally(results: Iterable[Result]) -> str:
+    """One line that counts the results by status and the differences by kind."""
+    results = list(results)
+    statuses = Counter(result.status for result in results)
+    line = ", ".join(f"{statuses[status]} {status}" for status in get_args(Status) if statuses[status])
+    differences = tally_differences(d for result in results for d in result.differences)
+    return f"{line}. Differences: {differences}." if differences else f"{line}."
