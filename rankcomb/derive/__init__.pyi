@@ -1,0 +1,1 @@
+from .kruskal_wallis import kruskal_wallis_moment as kruskal_wallis_moment

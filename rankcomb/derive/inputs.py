@@ -1,0 +1,90 @@
+"""Reading arguments: text or sympy, with symbols matched by name."""
+
+import operator
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from rankcomb.errors import InputError
+
+Expression = sp.Expr | str | int | Fraction
+Variable = sp.Symbol | str
+
+
+def read_expressions(**named: Any) -> list[sp.Expr]:
+    """The arguments as sympy expressions, in order, with one symbol for each name.
+
+    A symbol that the caller made wins over one parsed from text, so `subs` works on the result.
+    """
+    expressions = {name: _read(value, name) for name, value in named.items()}
+    chosen: dict[str, sp.Symbol] = {}
+    for name in sorted(named, key=lambda name: isinstance(named[name], str)):
+        for symbol in _named_symbols(expressions[name]):
+            chosen.setdefault(symbol.name, symbol)
+    return [
+        expr.xreplace({symbol: chosen[symbol.name] for symbol in _named_symbols(expr)})
+        for expr in expressions.values()
+    ]
+
+
+def read_gf(gf: Expression, a: Variable, **others: Any) -> list[sp.Expr]:
+    """A generating function, its variable, and further arguments that must be free of the variable."""
+    gf, a, *rest = read_expressions(gf=gf, a=a, **others)
+    require_symbol(a, "the variable")
+    for name, expr in zip(others, rest, strict=True):
+        if expr.has(a):
+            raise InputError(f"{name} must not contain the variable {a}, but it is {expr}")
+    if gf.free_symbols and not gf.has(a):
+        raise InputError(f"the variable {a} does not occur in {gf}")
+    return [gf, a, *rest]
+
+
+def sole_variable(expr: sp.Expr) -> sp.Symbol:
+    """The one symbol of `expr`, for callers that may leave the variable out."""
+    if len(expr.free_symbols) > 1:
+        names = ", ".join(sorted(map(str, expr.free_symbols)))
+        raise InputError(f"{expr} has the symbols {names}; give numbers for all but its variable")
+    return next(iter(expr.free_symbols), sp.Symbol("a"))
+
+
+def require_symbol(expr: sp.Expr, what: str) -> None:
+    if not isinstance(expr, sp.Symbol):
+        raise InputError(f"{what} must be a symbol, not {expr}")
+
+
+def whole_number(value: Any, name: str, least: int | None = 0) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool) or (least is not None and number < least):
+        wanted = "an integer" if least is None else f"an integer, at least {least}"
+        raise InputError(f"{name} must be {wanted}, not {value!r}")
+    return number
+
+
+def _named_symbols(expr: sp.Expr) -> list[sp.Symbol]:
+    symbols = (symbol for symbol in expr.atoms(sp.Symbol) if not isinstance(symbol, sp.Dummy))
+    return sorted(symbols, key=sp.default_sort_key)
+
+
+def _read(value: Any, name: str) -> sp.Expr:
+    if isinstance(value, str):
+        from rankcomb.symbolic import parse
+
+        expr = parse(value)
+    elif isinstance(value, sp.Poly):
+        expr = value.as_expr()
+    else:
+        try:
+            expr = sp.sympify(value, strict=True)
+        except sp.SympifyError:
+            expr = None
+    if not isinstance(expr, sp.Expr) or expr.is_Matrix:
+        raise InputError(f"{name} must be a number, a sympy expression or its text, not {value!r}")
+    if expr.has(sp.Float):
+        raise InputError(f"{name} holds a float, {expr}; write an integer or a fraction")
+    if expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise InputError(f"{name} must be finite, not {expr}")
+    return expr
