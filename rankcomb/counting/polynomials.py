@@ -1,26 +1,18 @@
 """Coefficient lists of the generating functions, from the constant term up."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from flint import fmpz_poly
 
+from rankcomb.counting.costs import HUGE, Cost, binomial_bits, product_cost
 from rankcomb.counting.limbs import Limbs, carry, split_bytes
-from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 
 LIMB_BITS = 32
 WORD_BITS = 62
-# Estimates clamp sizes here, far past any limit, so that their floats cannot overflow.
-HUGE = 10**30
-
-
-def binomial_bits(n: int, k: int) -> float:
-    """An upper bound on log2 of C(n, k), quick at any size."""
-    k = min(k, n - k, HUGE)
-    n = min(n, HUGE**2)
-    return (k * math.log(n / k) - (n - k) * math.log1p(-k / n)) / math.log(2) if k > 0 else 0.0
 
 
 def gaussian_binomial(n: int, k: int) -> list[int]:
@@ -34,18 +26,16 @@ def gaussian_binomial(n: int, k: int) -> list[int]:
     k = min(k, n - k)
     if k == 0:
         return [1]
-    seconds, gigabytes = gaussian_binomial_cost(n, k)
-    require_within_limit(f"the Gaussian binomial [{n}, {k}]", seconds=seconds, gigabytes=gigabytes)
+    gaussian_binomial_cost(n, k).require(f"the Gaussian binomial [{n}, {k}]")
     half = _lower_half(k, n - k)
     return half + half[: k * (n - k) + 1 - len(half)][::-1]
 
 
-def gaussian_binomial_cost(n: int, k: int) -> tuple[float, float]:
-    """The estimated seconds and gigabytes of `gaussian_binomial(n, k)`."""
+def gaussian_binomial_cost(n: int, k: int) -> Cost:
     k = min(k, n - k, HUGE)
     half = k * min(n - k, HUGE) / 2
     limbs = 1 + binomial_bits(n, k) / LIMB_BITS
-    return half * (k * limbs * 1.2e-9 + 1.5e-7), half * (32 * limbs + 100) / 1e9
+    return Cost(half * (k * limbs * 1.5e-9 + 1.5e-7), half * (32 * limbs + 100) / 1e9)
 
 
 def _lower_half(k: int, width: int) -> list[int]:
@@ -105,18 +95,8 @@ def partition_counts(N: int, k: int) -> list[int]:
     [1, 2, 2, 6, 4, 4, 8]
     """
     size = min(max(N, 0), HUGE)
-    require_product(f"the partition counts of {N} ranks", size * size / 2, size * math.log2(abs(k - 1) + 1))
+    product_cost(size * size / 2, size * math.log2(abs(k - 1) + 1)).require(f"Tukey's g_N at N = {N}")
     return product([fmpz_poly([k - 1]).left_shift(j) + 1 for j in range(1, N + 1)])
-
-
-def product_cost(length: float, bits: float) -> tuple[float, float]:
-    """The estimated seconds and gigabytes of a `product` with this many coefficients of this size."""
-    return length * (4e-7 + bits * 8e-9), length * (120 + bits * 1.5) / 1e9
-
-
-def require_product(what: str, length: float, bits: float) -> None:
-    seconds, gigabytes = product_cost(length, bits)
-    require_within_limit(what, seconds=seconds, gigabytes=gigabytes)
 
 
 def product(factors: Sequence[fmpz_poly]) -> list[int]:
@@ -126,3 +106,8 @@ def product(factors: Sequence[fmpz_poly]) -> list[int]:
         pairs = len(level) // 2
         level = [level[i] * level[-1 - i] for i in range(pairs)] + level[pairs : len(level) - pairs]
     return [int(coefficient) for coefficient in level[0].coeffs()]
+
+
+def multinomial(sizes: Sequence[int]) -> int:
+    """The number of ways to split sum(sizes) things into groups of these sizes."""
+    return math.prod(map(math.comb, itertools.accumulate(sizes), sizes))

@@ -1,0 +1,49 @@
+"""Estimates of cost. They alone use floats, and no count depends on them."""
+
+import math
+from typing import NamedTuple
+
+from rankcomb.limits import current_limit, require_within_limit
+
+# Estimates clamp sizes here, far past any limit, so that their floats cannot overflow.
+HUGE = 10**30
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+    def require(self, what: str) -> None:
+        require_within_limit(what, seconds=self.seconds, gigabytes=self.gigabytes)
+
+    def strain(self) -> tuple[bool, float]:
+        """A key that puts first the quickest algorithm that fits in memory."""
+        return self.gigabytes > current_limit().gigabytes, self.seconds
+
+
+def exp(logarithm: float) -> float:
+    """math.exp, which stops growing far past any limit, and so cannot overflow."""
+    return math.exp(min(logarithm, 230))
+
+
+def log_binomial(n: float, k: float) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+def binomial_bits(n: int, k: int) -> float:
+    """An upper bound on log2 of C(n, k), quick at any size."""
+    k = min(k, n - k, HUGE)
+    n = min(n, HUGE**2)
+    return (k * math.log(n / k) - (n - k) * math.log1p(-k / n)) / math.log(2) if k > 0 else 0.0
+
+
+def multinomial_bits(sizes: list[int]) -> float:
+    """An upper bound on log2 of the number of ways to split sum(sizes) things into groups of these sizes."""
+    total = sum(sizes)
+    return sum(size * math.log2(total / size) for size in sizes if size)
+
+
+def product_cost(length: float, bits: float) -> Cost:
+    """The cost of multiplying out a polynomial with this many coefficients of this size."""
+    length = min(length, HUGE**2)
+    return Cost(length * (4e-7 + bits * 8e-9), length * (120 + bits * 1.2) / 1e9)

@@ -1,0 +1,73 @@
+"""Arrangements of several samples, counted by how often one sample's values precede another's."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from flint import fmpz
+
+from rankcomb.counting.costs import Cost, exp, log_binomial, multinomial_bits
+from rankcomb.counting.polynomials import multinomial
+from rankcomb.counting.state_costs import Scores
+from rankcomb.counting.tallies import Tally, unpack
+from rankcomb.progress import track
+
+
+def precedences(
+    what: str, scores: Sequence[int], sizes: Sequence[int], weights: Mapping[tuple[int, int], int]
+) -> Tally:
+    """Deal increasing scores into groups, and total weights[i, j] over the pairs with group i below group j.
+
+    A tied pair adds half its weight, so the weights must be even if there are ties.
+    """
+    span = sum(weight * sizes[i] * sizes[j] for (i, j), weight in weights.items())
+    _cost(scores, sizes, span).require(what)
+    width = multinomial(sizes).bit_length() // 8 + 1
+    # A state is how many scores each group has taken. It holds its counts packed into one integer.
+    states = {(0,) * len(sizes): fmpz(1)}
+    for tied in track(Counter(scores).values(), "Merging states"):
+        following: dict[tuple[int, ...], fmpz] = defaultdict(fmpz)
+        while states:
+            taken, packed = states.popitem()
+            for shares in _shares(tied, [size - count for size, count in zip(sizes, taken, strict=True)]):
+                doubled = sum(w * shares[j] * (2 * taken[i] + shares[i]) for (i, j), w in weights.items())
+                ways = packed * multinomial(shares) if tied > 1 else packed
+                following[tuple(map(int.__add__, taken, shares))] += ways << (8 * width * (doubled // 2))
+        states = following
+    return unpack(states[tuple(sizes)], width)
+
+
+def _shares(total: int, room: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """The ways to split `total` among groups with this much room."""
+    if total == 0 or len(room) == 1:
+        yield (total,) * len(room)
+        return
+    for first in range(max(0, total - sum(room[1:])), min(total, room[0]) + 1):
+        for rest in _shares(total - first, room[1:]):
+            yield first, *rest
+
+
+def _cost(scores: Sequence[int], sizes: Sequence[int], span: int) -> Cost:
+    length, groups = len(scores), len(sizes)
+    log_all = sum(math.log(size + 1) for size in sizes)
+    variance = sum(size * (size + 2) for size in sizes) / 12
+    log_widest = min(log_all - math.log(2 * math.pi * variance) / 2, log_all - math.log(max(sizes) + 1))
+
+    def vectors(total: int) -> float:
+        return exp(min(log_widest, log_binomial(min(total, length - total) + groups - 1, groups - 1)))
+
+    # Long data are sampled at equal steps; each place stands for its share of the tied group that it is in.
+    places = min(length, 256)
+    prefixes = Scores(scores)
+    moves = moved = widest = 0.0
+    for place in range(places):
+        start, tied = prefixes.tie_at(length * place // places)
+        count = vectors(start) * min(vectors(tied), vectors(start + tied)) * length / places / tied
+        filled = (start + tied / 2) / length
+        moves, moved = moves + count, moved + count * filled**2
+        widest = max(widest, vectors(start + tied) * ((start + tied) / length) ** 2)
+    size = span * (multinomial_bits(list(sizes)) / 8 + 1)
+    return Cost(
+        moves * groups * 2e-6 + moved * size * 3e-10 + span * 2e-7,
+        (widest * (1.5 * size + 300) + 100 * span + 4 * size) / 1e9,
+    )

@@ -1,0 +1,139 @@
+"""Checks of the arguments that the distributions share, and scores turned into integers."""
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any, NamedTuple
+
+from rankcomb.counting.state_costs import Block
+from rankcomb.errors import InputError, TooLargeError
+from rankcomb.limits import require_within_limit
+
+Number = int | float | Fraction | Decimal
+Exact = int | Fraction
+Scores = Iterable[Number] | Iterable[Iterable[Number]]
+
+LARGEST_SIZE = 10**12
+MANY_GROUPS = 200
+LARGEST_EXPONENT = 10_000
+
+
+class Scaled(NamedTuple):
+    """Blocks of integers; the integer i stands for the score shift + unit * i."""
+
+    blocks: list[Block]
+    shift: Fraction
+    unit: Fraction
+
+    @property
+    def scores(self) -> Sequence[int]:
+        """The integers of the only block."""
+        return self.blocks[0].scores
+
+
+def whole_number(name: str, value: Any, least: int = 0, most: int | None = LARGEST_SIZE) -> int:
+    try:
+        number = None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or number < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+    if most is not None and number > most:
+        raise TooLargeError(f"{name} is above {most:.0e}, the largest size under any work limit")
+    return number
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    if isinstance(values, str | bytes | Mapping) or not is_collection(values):
+        raise InputError(f"{name} must be a list, not {values!r}")
+    return list(values)
+
+
+def is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+
+
+def group_sizes(sizes: Iterable[int]) -> list[int]:
+    checked = [whole_number("each of the sizes", size, 1) for size in listed("sizes", sizes)]
+    if len(checked) < 2:
+        raise InputError(f"sizes must name at least two groups, not {len(checked)}")
+    return checked
+
+
+def equal_sizes(what: str, groups: int, size: int) -> list[int]:
+    """[size] * groups, unless so many groups are out of reach: each step compares every pair of them."""
+    if groups > MANY_GROUPS:
+        require_within_limit(what, seconds=groups**3 * size * 2e-6)
+    return [size] * groups
+
+
+def one_of(name: str, value: str, allowed: Sequence[str]) -> str:
+    if value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
+    return value
+
+
+def exact(name: str, value: Any) -> Fraction:
+    """The number as a fraction. A float is read as the decimal that it prints as."""
+    return Fraction(*_ratio(name, value))
+
+
+def simplest(value: Fraction) -> Exact:
+    return value.numerator if value.denominator == 1 else value
+
+
+def _ratio(name: str, value: Any) -> tuple[int, int]:
+    if isinstance(value, int | Fraction):
+        return value.as_integer_ratio()
+    if isinstance(value, Rational):
+        return int(value.numerator), int(value.denominator)
+    if isinstance(value, Real | Decimal | str):
+        try:
+            if isinstance(value, str) and "/" in value:
+                return Fraction(value).as_integer_ratio()
+            decimal = Decimal(str(value))
+            if abs(decimal.adjusted()) <= LARGEST_EXPONENT:
+                return decimal.as_integer_ratio()
+        except (ValueError, ArithmeticError):
+            pass
+    raise InputError(f"{name} must be a finite rational number, not {value!r}")
+
+
+def scaled_scores(scores: Any, length: int, times: int = 1, *, from_zero: bool = False) -> Scaled:
+    """`times` blocks of `length` scores, as the least integers that keep their differences in proportion.
+
+    `scores` is None for the ranks, one list for all blocks, or a list for each block. With
+    `from_zero` the shift is 0, for sums whose number of terms varies.
+    """
+    if scores is None:
+        ranks = range(1, length + 1) if from_zero else range(length)
+        return Scaled([Block(ranks, times)], Fraction(not from_zero), Fraction(1))
+    rows = listed("scores", scores)
+    if rows and is_collection(rows[0]):
+        if len(rows) != times:
+            raise InputError(f"scores must be one list, or {times} lists, not {len(rows)} lists")
+        rows, times = [listed("each row of scores", row) for row in rows], 1
+    else:
+        rows = [rows]
+    for row in rows:
+        if len(row) != length:
+            raise InputError(f"there must be {length} scores, one for each observation, not {len(row)}")
+    ratios = [[_ratio("each score", score) for score in row] for row in rows]
+    denominator = math.lcm(*{below for row in ratios for _, below in row})
+    integers = [sorted(above * (denominator // below) for above, below in row) for row in ratios]
+    least = 0 if from_zero or not length else min(row[0] for row in integers)
+    unit = math.gcd(*(score - least for row in integers for score in row)) or 1
+    distinct = Counter(tuple((score - least) // unit for score in row) for row in integers)
+    # Blocks without ties come first: their sums stay on a coarser lattice.
+    ordered = sorted(distinct, key=lambda row: -len(set(row)))
+    blocks = [Block(_as_range(row, int(from_zero)), distinct[row] * times) for row in ordered]
+    return Scaled(blocks, Fraction(least, denominator), Fraction(unit, denominator))
+
+
+def _as_range(row: tuple[int, ...], start: int) -> Sequence[int]:
+    ranks = range(start, start + len(row))
+    return ranks if row == tuple(ranks) else row

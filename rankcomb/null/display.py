@@ -1,0 +1,63 @@
+"""Exact numbers as text, at any size, and the short tables in which distributions print."""
+
+import html
+from collections.abc import Callable
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+
+SHOWN_ROWS = 30
+SHOWN_DIGITS = 30
+
+
+def significant(value: Fraction | int, digits: int = 4) -> str:
+    """`value` rounded to so many significant digits, also far outside the range of a float."""
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    return f"{rounded:e}" if rounded and not -5 < rounded.adjusted() < digits else f"{rounded:f}"
+
+
+def integer(value: int) -> str:
+    return str(value) if value < 10**SHOWN_DIGITS else significant(value, 7)
+
+
+def summary(values: int, outcomes: int) -> str:
+    return f"{integer(outcomes)} outcome{'s' * (outcomes != 1)}, {values} value{'s' * (values != 1)}"
+
+
+def abridged(length: int, row: Callable[[int], list[str]]) -> list[list[str]]:
+    """All rows of a short table, or both ends of a long one."""
+    if length <= SHOWN_ROWS:
+        return [row(index) for index in range(length)]
+    head = [row(index) for index in range(SHOWN_ROWS // 3)]
+    return [*head, ["⋮"] * len(head[0]), *(row(index) for index in range(length - len(head), length))]
+
+
+def as_text(title: str, rows: list[list[str]]) -> str:
+    return "\n".join([title, *("  ".join(row) for row in aligned(rows))])
+
+
+def aligned(rows: list[list[str]]) -> list[list[str]]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [[cell.rjust(width) for cell, width in zip(row, widths, strict=True)] for row in rows]
+
+
+def as_html(title: str, rows: list[list[str]]) -> str:
+    def line(tag: str, row: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+
+    body = "".join(line("td", row) for row in rows[1:])
+    head = f"<caption>{html.escape(title)}</caption><thead>{line('th', rows[0])}</thead>"
+    return f"<table>{head}<tbody>{body}</tbody></table>"
+
+
+def described(statistic: str, scores: object, replicates: int = 1) -> str:
+    """The name of a law, as a noun phrase."""
+    return (
+        statistic
+        + f" over {replicates} replicates" * (replicates > 1)
+        + " (given scores)" * (scores is not None)
+    )
+
+
+def listing(sizes: list[int]) -> str:
+    return ", ".join(map(str, sizes[:12])) + f" and {len(sizes) - 12} more" * (len(sizes) > 12)

@@ -1,0 +1,93 @@
+"""The joint law of several statistics."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from rankcomb.errors import InputError
+from rankcomb.null import display
+from rankcomb.null.arguments import Exact, Number, exact, is_collection
+from rankcomb.null.distribution import Distribution, indeterminate
+
+
+class JointDistribution:
+    """The joint law of statistics over equally likely outcomes: `counts[i]` give the tuple `support[i]`.
+
+    >>> from rankcomb.null import joint_rank_sums
+    >>> law = joint_rank_sums([2, 2, 1])
+    >>> law.pmf(3, 7, 5), law.probability(lambda first, second, third: first > second)
+    (Fraction(1, 30), Fraction(2, 5))
+    """
+
+    def __init__(self, counts: Mapping[tuple[Exact, ...], int], name: str, variables: Iterable[str]) -> None:
+        self.name, self.variables = name, tuple(variables)
+        self._table = dict(sorted(counts.items()))
+        self.support, self.counts = tuple(self._table), tuple(self._table.values())
+        self.total = sum(self.counts)
+
+    def pmf(self, *values: Number | Iterable[Number]) -> Fraction:
+        """The probability of these values, given one by one or as a tuple."""
+        point: tuple[Any, ...] = tuple(
+            exact("each value", value) for value in self._one_each("values", values)
+        )
+        return Fraction(self._table.get(point, 0), self.total)
+
+    def probability(self, event: Callable[..., object]) -> Fraction:
+        """The probability that `event(*values)` is true."""
+        return Fraction(sum(count for values, count in self._table.items() if event(*values)), self.total)
+
+    def map(self, statistic: Callable[..., Number], name: str = "a statistic") -> Distribution:
+        """The law of `statistic(*values)`. Return integers or fractions, so that equal values merge."""
+        counts: Counter[Number] = Counter()
+        for values, count in self._table.items():
+            counts[statistic(*values)] += count
+        return Distribution(counts, name)
+
+    def marginal(self, variable: int | str) -> Distribution:
+        """The law of one statistic, by its name or its index from 0."""
+        places: dict[int | str, int] = {key: i for i, name in enumerate(self.variables) for key in (i, name)}
+        if variable not in places:
+            raise InputError(f"variable must be one of {list(places)}, not {variable!r}")
+        index = places[variable]
+        return self.map(lambda *values: values[index], f"{self.variables[index]} in {self.name}")
+
+    def gf(self, *symbols: Any) -> Any:
+        """The sum of count · x^(first value) · y^(second value) ⋯, in sympy."""
+        import sympy
+
+        bases = [indeterminate(symbol) for symbol in self._one_each("symbols", symbols)]
+        return sympy.Add(
+            *(
+                count * math.prod(x ** sympy.Rational(value) for x, value in zip(bases, values, strict=True))
+                for values, count in self._table.items()
+            )
+        )
+
+    def __repr__(self) -> str:
+        return f"<JointDistribution of {self.name}: {display.summary(len(self.counts), self.total)}>"
+
+    def __str__(self) -> str:
+        return display.as_text(*self._rows())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(*self._rows())
+
+    def _rows(self) -> tuple[str, list[list[str]]]:
+        def row(index: int) -> list[str]:
+            count = self.counts[index]
+            share = display.significant(Fraction(count, self.total))
+            return [*(str(value) for value in self.support[index]), display.integer(count), share]
+
+        title = f"Joint distribution of {self.name}: {display.summary(len(self.counts), self.total)}"
+        return title, [[*self.variables, "count", "probability"], *display.abridged(len(self.counts), row)]
+
+    def _one_each(self, what: str, given: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(given) == 1 and is_collection(given[0]):
+            given = tuple(given[0])
+        if len(given) != len(self.variables):
+            raise InputError(
+                f"give {len(self.variables)} {what}, for {', '.join(self.variables)}, not {len(given)}"
+            )
+        return given
