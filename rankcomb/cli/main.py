@@ -9,7 +9,7 @@ import click
 
 from rankcomb.errors import RankcombError
 
-COMMANDS = ("verify", "prove", "check", "derive", "guess", "table", "lattice", "test")
+COMMANDS = ("verify", "prove", "check", "derive", "guess", "table", "lattice", "plot", "test")
 BAD_INPUT = 2
 INTERRUPTED = 130
 

@@ -1,0 +1,86 @@
+"""What became of a claim."""
+
+import html
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Status = Literal["proved", "refuted", "checked"]
+EXIT_CODES = {"proved": 0, "refuted": 1, "checked": 3}
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """The outcome of `prove` or `sweep`. Only a proved verdict is truthy.
+
+    `proved` carries `certificate` and `steps` (lines of text, nested by their indentation).
+    `refuted` carries `counterexample`, the two sides' `values` there (None for an undefined side)
+    and, where the claim is undefined, the `reason`.
+    `checked` carries the finite range in `checked`, and in `reason` what stopped the proof.
+    """
+
+    status: Status
+    claim: str
+    domain: str = ""
+    steps: tuple[str, ...] = ()
+    certificate: dict[str, Any] | None = field(default=None, hash=False)
+    counterexample: dict[str, int] | None = field(default=None, hash=False)
+    values: tuple[Any, ...] | None = None
+    checked: str | None = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.status == "proved"
+
+    def __repr__(self) -> str:
+        return "\n".join([f"{self.status}: {self.claim}", *(f"  {line}" for line in self._findings())])
+
+    def _findings(self) -> list[str]:
+        lines = [f"for {self.domain}"] if self.domain else []
+        if self.counterexample:
+            point = ", ".join(f"{name} = {value}" for name, value in self.counterexample.items())
+            lines.append(f"counterexample: {point}")
+        for side, value in zip(("left side: ", "right side:"), self.values or (), strict=False):
+            lines.append(f"{side} {_shorten(value)}")
+        if self.checked:
+            lines.append(f"true for {self.checked}")
+        if self.reason:
+            lines.append(f"no proof: {self.reason}" if self.status == "checked" else self.reason)
+        return lines
+
+    @property
+    def statement_latex(self) -> str:
+        """The claim as LaTeX, without delimiters."""
+        from rankcomb.prover.typesetting import statement_latex
+
+        return statement_latex(self.claim)
+
+    def to_latex(self) -> str:
+        """The verdict, with its proof, as a LaTeX document."""
+        from rankcomb.prover.typesetting import latex_document
+
+        return latex_document(self.status, self.claim, self._findings(), self.steps)
+
+    def to_json(self) -> dict[str, Any]:
+        """The verdict as JSON-ready data."""
+        values = self.values and [None if value is None else _text(value) for value in self.values]
+        return {**vars(self), "steps": list(self.steps), "values": values}
+
+    def _repr_markdown_(self) -> str:
+        lines = [f"**{self.status}**", f"$${self.statement_latex}$$"]
+        lines += [f"<div>{html.escape(line)}</div>" for line in self._findings()]
+        if self.steps:
+            proof = html.escape("\n".join(self.steps))
+            lines.append(f"<details><summary>Proof</summary><pre>{proof}</pre></details>")
+        return "\n\n".join(lines)
+
+
+def _text(value: Any) -> str:
+    try:
+        return str(value)
+    except ValueError:  # Python's limit on the digits of a printed integer
+        return "a value too long to print"
+
+
+def _shorten(value: Any) -> str:
+    text = "undefined" if value is None else _text(value)
+    return text if len(text) <= 200 else f"{text[:120]} ... {text[-60:]}"

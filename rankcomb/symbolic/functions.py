@@ -1,0 +1,223 @@
+"""The generating functions, as sympy Functions that stay unevaluated until `doit`."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from rankcomb.counting.polynomials import gaussian_binomial, partition_counts
+from rankcomb.errors import InputError
+from rankcomb.limits import require_within_limit
+
+SECONDS_PER_TERM = 1e-4
+
+
+def polynomial_expression(coefficients: Sequence[int], variable: sp.Expr, lowest: int = 0) -> sp.Expr:
+    """The sum of coefficients[i] * variable^(lowest + i)."""
+    if variable == 1:
+        return sp.Integer(sum(coefficients))
+    _require_terms(len(coefficients))
+    return sp.Add(*[sp.Integer(c) * variable ** (lowest + i) for i, c in enumerate(coefficients) if c])
+
+
+def _require_terms(count: int) -> None:
+    require_within_limit(f"a sympy expression of {count:,} terms", seconds=count * SECONDS_PER_TERM)
+
+
+class _GeneratingFunction(sp.Function):
+    nargs = 3
+    # Position -> name, of the arguments that must be integers.
+    _integers: ClassVar[dict[int, str]]
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> None:
+        for position, name in cls._integers.items():
+            value = args[position]
+            if value.is_number and not value.is_Integer and value.is_integer is not True:
+                raise InputError(f"{cls.__name__}: {name} must be an integer, not {value}")
+
+    def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
+        raise NotImplementedError
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        args = [arg.doit(**hints) for arg in self.args] if hints.get("deep", True) else self.args
+        unevaluated = self.func(*args)
+        expanded = self._expanded(*args)
+        return unevaluated if expanded is None else expanded
+
+    def _eval_expand_func(self, **hints: Any) -> sp.Expr:
+        return self.doit(deep=False)
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        expanded = self._expanded(*self.args) if self.is_number else None
+        return None if expanded is None else expanded._eval_evalf(prec)
+
+    @classmethod
+    def _should_evalf(cls, arg: sp.Expr) -> int:
+        return -1
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = self._typeset(*[printer._print(arg) for arg in self.args])
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def _typeset(self, *args: str) -> str:
+        raise NotImplementedError
+
+
+class qbinomial(_GeneratingFunction):
+    """The Gaussian binomial [n, k]_q = (q;q)_n / ((q;q)_k (q;q)_{n-k}); 0 unless 0 <= k <= n.
+
+    >>> from sympy.abc import q
+    >>> qbinomial(4, 2, q).doit()
+    q**4 + q**3 + 2*q**2 + q + 1
+    """
+
+    _integers: ClassVar = {0: "n", 1: "k"}
+
+    @staticmethod
+    def _lowest(k: Any) -> Any:
+        return 0
+
+    def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
+        n, k, q = args
+        if k.is_negative or (n - k).is_negative:
+            return sp.S.Zero
+        if q == 1:
+            if n.is_Integer and k.is_Integer:
+                require_within_limit(f"binomial({n}, {k})", seconds=(float(min(k, n - k)) / 2e5) ** 2)
+            return _where(n >= 0, sp.binomial(n, k))
+        if not (n.is_Integer and k.is_Integer):
+            return None
+        _require_terms(int(k * (n - k)) + 1)
+        return polynomial_expression(gaussian_binomial(int(n), int(k)), q, int(self._lowest(k)))
+
+    def _eval_rewrite_as_Product(self, n: sp.Expr, k: sp.Expr, q: sp.Expr, **hints: Any) -> sp.Expr:
+        j = sp.Dummy("j", integer=True)
+        factor = (n - k + j) / j if q == 1 else (1 - q ** (n - k + j)) / (1 - q**j)
+        # For k > n >= 0 one factor vanishes.
+        return _where(sp.And(n >= 0, k >= 0), q ** self._lowest(k) * sp.Product(factor, (j, 1, k)))
+
+    def _typeset(self, *args: str) -> str:
+        return r"\left[\begin{{matrix}}{}\\{}\end{{matrix}}\right]_{{{}}}".format(*args)
+
+
+def _where(condition: Any, value: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((value, condition), (0, True))
+
+
+class rank_sum_gf(_GeneratingFunction):
+    """Özkan's f(n−k): the sum of a^(sum of S) over the k-subsets S of 1..n; 0 unless 0 <= k <= n.
+
+    >>> from sympy.abc import a
+    >>> rank_sum_gf(4, 2, a).doit()
+    a**7 + a**6 + 2*a**5 + a**4 + a**3
+    """
+
+    _integers: ClassVar = {0: "n", 1: "k"}
+    # It is a shifted Gaussian binomial, but no subclass: `has(qbinomial)` must tell them apart.
+    _expanded = qbinomial._expanded
+    _eval_rewrite_as_Product = qbinomial._eval_rewrite_as_Product
+
+    @staticmethod
+    def _lowest(k: Any) -> Any:
+        return k * (k + 1) / 2
+
+    def _eval_rewrite_as_qbinomial(self, n: sp.Expr, k: sp.Expr, a: sp.Expr, **hints: Any) -> sp.Expr:
+        return a ** self._lowest(k) * qbinomial(n, k, a)
+
+    def _typeset(self, *args: str) -> str:
+        return r"f\left({}, {}; {}\right)".format(*args)
+
+
+class qpochhammer(_GeneratingFunction):
+    """(x; q)_n = (1 - x)(1 - xq)...(1 - xq^(n-1)); for n < 0 it is 1/(xq^n; q)_{-n}.
+
+    >>> from sympy.abc import q, x
+    >>> qpochhammer(x, q, 2).doit()
+    (1 - x)*(-q*x + 1)
+    """
+
+    _integers: ClassVar = {2: "n"}
+
+    def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
+        x, q, n = args
+        if not n.is_Integer:
+            return (1 - x) ** n if q == 1 else None
+        _require_terms(abs(int(n)))
+        product = sp.Mul(*[1 - x * q**j for j in range(min(n, 0), max(n, 0))])
+        return product if n >= 0 else 1 / product
+
+    def _eval_rewrite_as_Product(self, x: sp.Expr, q: sp.Expr, n: sp.Expr, **hints: Any) -> sp.Expr:
+        # sympy's reversed products are reciprocals, as is (x; q)_n for n < 0.
+        j = sp.Dummy("j", integer=True)
+        return sp.Product(1 - x * q**j, (j, 0, n - 1))
+
+    def _typeset(self, *args: str) -> str:
+        return r"\left({}; {}\right)_{{{}}}".format(*args)
+
+
+class partition_gf(_GeneratingFunction):
+    """Tukey's g_N(x): over all ways to put 1..N into k classes, x^(sum of the ranks outside the first).
+
+    >>> from sympy.abc import x
+    >>> partition_gf(2, 3, x).doit()
+    4*x**3 + 2*x**2 + 2*x + 1
+    """
+
+    _integers: ClassVar = {0: "N", 1: "k"}
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> None:
+        super().eval(*args)
+        _require_ranks(cls.__name__, args[0])
+
+    def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
+        N, k, x = args
+        if x == 1:
+            if N.is_Integer:
+                require_within_limit(f"{k}^{N}", seconds=(float(N) / 5e6) ** 2)
+            return k**N
+        if not N.is_Integer:
+            return None
+        if k.is_Integer and k >= 2:
+            _require_terms(int(N * (N + 1) / 2))
+            return polynomial_expression(partition_counts(int(N), int(k)), x)
+        _require_terms(int(N))
+        return sp.Mul(*[1 + (k - 1) * x**j for j in range(1, N + 1)])
+
+    def _eval_rewrite_as_Product(self, N: sp.Expr, k: sp.Expr, x: sp.Expr, **hints: Any) -> sp.Expr:
+        j = sp.Dummy("j", integer=True)
+        return sp.Product(1 + (k - 1) * x**j, (j, 1, N))
+
+    def _typeset(self, *args: str) -> str:
+        return r"g_{{{}}}\left({}; {}\right)".format(*args)
+
+
+class cumulative_partition_gf(_GeneratingFunction):
+    """Tukey's h_N(x) = g_N(x)/(1 - x), whose coefficients are the running totals b_{i,N}.
+
+    >>> from sympy.abc import x
+    >>> cumulative_partition_gf(2, 3, x).doit().series(x, 0, 5)
+    1 + 3*x + 5*x**2 + 9*x**3 + 9*x**4 + O(x**5)
+    """
+
+    _integers: ClassVar = {0: "N", 1: "k"}
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> None:
+        super().eval(*args)
+        _require_ranks(cls.__name__, args[0])
+
+    def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
+        return partition_gf(*args).doit(deep=False) / (1 - args[2]) if args[0].is_Integer else None
+
+    def _eval_rewrite_as_Product(self, N: sp.Expr, k: sp.Expr, x: sp.Expr, **hints: Any) -> sp.Expr:
+        return partition_gf(N, k, x).rewrite(sp.Product) / (1 - x)
+
+    def _typeset(self, *args: str) -> str:
+        return r"h_{{{}}}\left({}; {}\right)".format(*args)
+
+
+def _require_ranks(function: str, N: sp.Expr) -> None:
+    if N.is_negative:
+        raise InputError(f"{function}: N, the number of ranks, must be at least 0, not {N}")

@@ -1,0 +1,70 @@
+"""Terms as text that the parser reads back."""
+
+from flint import fmpz
+
+from rankcomb.symbolic.terms import RELATIONS, Number, Term, num
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+
+
+def show(term: Term) -> str:
+    return _show(term)[0]
+
+
+def _within(term: Term, level: int) -> str:
+    text, binding = _show(term)
+    return text if binding >= level else f"({text})"
+
+
+def _digits(value: int) -> str:
+    # str(int) refuses more than 4,300 digits.
+    return str(fmpz(value))
+
+
+def _show(term: Term) -> tuple[str, int]:
+    """The text, and how tightly it binds."""
+    if term.op == "sym":
+        return term.value, _ATOM
+    if term.is_integer and term.value >= 0:
+        return _digits(term.value), _ATOM
+    if term.op == "add":
+        first, *rest = [_within(arg, _PRODUCT if arg.op == "add" else _SUM) for arg in term.args]
+        return first + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in rest), _SUM
+    if term.op in ("num", "mul") or _is_reciprocal(term):
+        return _show_product(term)
+    if term.op == "pow":
+        return f"{_within(term.args[0], _ATOM)}^{_within(term.args[1], _ATOM)}", _POWER
+    if term.op == "factorial":
+        return f"{_within(term.args[0], _ATOM)}!", _POWER
+    if term.op in RELATIONS:
+        return f"{show(term.args[0])} {term.op} {show(term.args[1])}", _SUM
+    return f"{term.op}({', '.join(map(show, term.args))})", _ATOM
+
+
+def _is_reciprocal(term: Term) -> bool:
+    return term.op == "pow" and term.args[1].is_integer and term.args[1].value < 0
+
+
+def _factors(term: Term) -> list[Term]:
+    return [factor for arg in term.args for factor in _factors(arg)] if term.op == "mul" else [term]
+
+
+def _show_product(term: Term) -> tuple[str, int]:
+    coefficient: Number = 1
+    above, below = [], []
+    for factor in _factors(term):
+        if factor.op == "num":
+            coefficient *= factor.value
+        elif _is_reciprocal(factor):
+            base, times = factor.args[0], -factor.args[1].value
+            below.append(_within(base if times == 1 else Term("pow", base, num(times)), _POWER))
+        else:
+            above.append(_within(factor, _POWER))
+    if abs(coefficient.numerator) != 1 or not above:
+        above.insert(0, _digits(abs(coefficient.numerator)))
+    if coefficient.denominator != 1:
+        below.insert(0, _digits(coefficient.denominator))
+    text = "*".join(above)
+    if below:
+        text += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
+    return (f"-{text}", _SUM) if coefficient < 0 else (text, _PRODUCT)
