@@ -144,10 +144,15 @@ def _cell_text(cell: object) -> str:
     return "" if cell is None or not str(cell).strip() else as_printed(cell)
 
 
-def read_table(path: Path) -> list[Row]:
-    """The rows of a CSV file with a header. Lines that start with # are comments."""
+def read_table(path: str | Path) -> list[Row]:
+    """The rows of a CSV file, each a mapping from headings to text. Lines that start with # are comments.
+
+    >>> from importlib.resources import files
+    >>> read_table(files("rankcomb.proofs") / "tables/tukey-3.csv")[0]
+    {'N': '2', 'nominal': '5%', 'others': '0', 'level': '.056'}
+    """
     try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines()
+        lines = Path(path).read_text(encoding="utf-8-sig").splitlines()
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     reader = csv.reader(io.StringIO("\n".join("" if line.startswith("#") else line for line in lines)))
@@ -164,5 +169,5 @@ def read_table(path: Path) -> list[Row]:
                 'put a figure with a comma in quotes, as in "1,296"'
             )
         else:
-            rows.append(dict(zip(header, cells, strict=False)))
+            rows.append(dict(zip(header, map(str.strip, cells), strict=False)))
     return rows

@@ -38,6 +38,7 @@ class Paper:
     """What a paper states and prints, each with the way to prove or compute it.
 
     Nothing is computed until `verify`, which `rankcomb verify FILE.py` calls for each paper in the file.
+    The reports print `citation` and `note` under the title.
 
     >>> from fractions import Fraction
     >>> paper = Paper("dice", "Two dice")
@@ -51,10 +52,11 @@ class Paper:
     1 reproduced, 1 differs. Differences: 1 last-digit slip.
     """
 
-    def __init__(self, name: str, title: str = "", citation: str = "") -> None:
+    def __init__(self, name: str, title: str = "", citation: str = "", note: str = "") -> None:
         self.name = _text("name", name)
         self.title = str(title)
         self.citation = str(citation)
+        self.note = str(note)
         self._entries: list[_Entry] = []
 
     def __repr__(self) -> str:
@@ -201,7 +203,7 @@ class Paper:
             results.append(result)
             if on_result:
                 on_result(result)
-        return Audit(self.name, self.title, self.citation, tuple(results))
+        return Audit(self.name, self.title, self.citation, self.note, tuple(results))
 
     def _add(self, where: str, note: str, run: Callable[[Result], Result]) -> None:
         self._entries.append(_Entry(_text("where", where), str(note), _calling_file(), run))

@@ -91,6 +91,7 @@ class Audit:
     name: str
     title: str
     citation: str
+    note: str
     results: tuple[Result, ...]
 
     def __bool__(self) -> bool:
@@ -98,6 +99,11 @@ class Audit:
 
     def __repr__(self) -> str:
         return "\n".join([heading(self.name, self.title), *map(repr, self.results), tally(self.results)])
+
+    def _repr_html_(self) -> str:
+        from rankcomb.audit.report import html_fragment
+
+        return html_fragment(self)
 
 
 def heading(name: str, title: str) -> str:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from rankcomb.cli.options import force_option, limit_options
+from rankcomb.cli.options import force_option, limit_options, require_writable, write_output
+from rankcomb.errors import InputError
 
 if TYPE_CHECKING:
     from rankcomb.audit.paper import Paper
@@ -22,9 +25,14 @@ COLOURS = {"proved": "green", "checked": "cyan", "reproduced": "green", "differs
 @click.command()
 @click.argument("sources", nargs=-1, metavar="[PAPER or FILE.py]...")
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option(
+    "--report",
+    type=click.Path(path_type=Path),
+    help="Also write a page: FILE.html has everything, FILE.md lists the differences.",
+)
 @force_option
 @limit_options
-def command(sources: tuple[str, ...], as_json: bool, force: bool) -> None:
+def command(sources: tuple[str, ...], as_json: bool, report: Path | None, force: bool) -> None:
     """Prove the theorems of papers, and recompute the figures that they print.
 
     PAPER is ozkan, tukey, switzer, savage or kruskal-wallis; the default is all five. FILE.py is a module
@@ -42,9 +50,9 @@ def command(sources: tuple[str, ...], as_json: bool, force: bool) -> None:
     from rankcomb.audit.loading import bundled_names, load_papers
     from rankcomb.audit.results import tally
 
-    output = sys.stdout
+    render = _renderer(report, force) if report else None
     # What a user's module prints must not end up inside the JSON.
-    with redirect_stdout(sys.stderr if as_json else output):
+    with redirect_stdout(sys.stderr if as_json else sys.stdout):
         papers = [
             paper for source in dict.fromkeys(sources or bundled_names()) for paper in load_papers(source)
         ]
@@ -54,8 +62,22 @@ def command(sources: tuple[str, ...], as_json: bool, force: bool) -> None:
         click.echo(json.dumps({"results": [result.to_json() for result in results]}, indent=2))
     else:
         click.secho(tally(results), bold=True)
+    if report and render:
+        write_output(report, render(audits))
+        click.echo(f"Wrote {report}", err=as_json)
     if not all(audits):
         sys.exit(FAILED)
+
+
+def _renderer(report: Path, force: bool) -> Callable[[list[Audit]], str]:
+    """What writes this kind of page. A page that cannot be written is refused before any work."""
+    from rankcomb.audit.report import html_report, markdown_differences
+
+    renderers = {".html": html_report, ".htm": html_report, ".md": markdown_differences}
+    if report.suffix.lower() not in renderers:
+        raise InputError(f"the name of a report must end in .html or .md, and {report} does not")
+    require_writable(report, force)
+    return renderers[report.suffix.lower()]
 
 
 def _verify_aloud(paper: Paper) -> Audit:
