@@ -91,7 +91,7 @@ def _lower_tail(scores: Scores, size: int | None, total: int) -> tuple[Fraction,
     allowed = TOLERANCE / math.sqrt(2 * math.pi * tilt.sum_variance + 1)
     if size is not None:
         allowed /= math.sqrt(2 * math.pi * tilt.count_variance + 1)
-    untied = size is not None and int(scores.steps[-1]) + 1 == scores.number == len(scores.steps)
+    untied = size is not None and scores.consecutive
     integrand = GaussianBinomial(tilt) if untied else Product(tilt, allowed)
     probability = _trapezoid(tilt, integrand, allowed)
 

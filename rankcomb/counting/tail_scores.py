@@ -34,6 +34,11 @@ class Scores:
             origin, unit, steps.astype(np.int64) if total < 2**62 else steps, counts, len(array), total
         )
 
+    @property
+    def consecutive(self) -> bool:
+        """Whether the steps are 0, 1, 2, ..., each once, as with untied ranks."""
+        return int(self.steps[-1]) + 1 == self.number == len(self.steps)
+
     def steps_at_most(self, x: Fraction | int, size: int) -> int:
         """The largest sum of `size` steps whose scores add up to no more than x."""
         return (math.floor(x) - size * self.origin) // self.unit

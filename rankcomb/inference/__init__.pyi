@@ -1,0 +1,17 @@
+from .blocks import friedman_test as friedman_test
+from .blocks import haldane_smith_test as haldane_smith_test
+from .one_way import kruskal_wallis_test as kruskal_wallis_test
+from .one_way import median_test as median_test
+from .one_way import normal_scores_test as normal_scores_test
+from .one_way import pitman_test as pitman_test
+from .result import TestResult as TestResult
+from .runs import runs_test as runs_test
+from .slippage import mosteller_test as mosteller_test
+from .slippage import slippage_test as slippage_test
+from .switzer import switzer_test as switzer_test
+from .trends import jonckheere_test as jonckheere_test
+from .trends import whitney_test as whitney_test
+from .tukey import tukey_ordered_test as tukey_ordered_test
+from .tukey import tukey_unordered_test as tukey_unordered_test
+from .wilcoxon import rank_sum_test as rank_sum_test
+from .wilcoxon import signed_rank_test as signed_rank_test

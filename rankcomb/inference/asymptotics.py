@@ -1,0 +1,87 @@
+"""The limit laws. Their tails are fractions of floating-point precision, so that they cannot underflow."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, ctx
+
+from rankcomb.counting.tail_contour import fraction_from_log
+
+
+class Normal(NamedTuple):
+    """A normal law in place of a discrete one; each tail is widened by `continuity`."""
+
+    mean: Fraction | int
+    variance: Fraction
+    continuity: Fraction | int = 0
+
+    def cdf(self, x: Fraction | int) -> Fraction:
+        return self._beyond(self.mean - x)
+
+    def at_least(self, x: Fraction | int) -> Fraction:
+        return self._beyond(x - self.mean)
+
+    def _beyond(self, excess: Fraction | int) -> Fraction:
+        return normal_tail(deviate(excess - self.continuity, self.variance))
+
+
+def deviate(excess: Fraction | int, variance: Fraction) -> float:
+    """excess / sqrt(variance), for numbers of any length. A constant is beyond every bound that it meets."""
+    size = math.sqrt(excess * excess / variance) if variance else 40.0
+    return size if excess > 0 else -size
+
+
+def log_normal_tail(z: float) -> float:
+    if z < 30:
+        return math.log(math.erfc(z / math.sqrt(2)) / 2)
+    with ctx.workprec(96):
+        return float(((arb(z) / arb(2).sqrt()).erfc() / 2).log())
+
+
+def normal_tail(z: float) -> Fraction:
+    return fraction_from_log(log_normal_tail(z))
+
+
+def chi_square_tail(statistic: Fraction, freedom: int) -> Fraction:
+    precision = 96
+    while True:
+        with ctx.workprec(precision):
+            tail = arb(float(statistic) / 2).gamma_upper(arb(freedom) / 2, regularized=1)
+            if tail.rel_accuracy_bits() > 53:
+                return min(Fraction(1), fraction_from_log(float(tail.log())))
+        precision *= 2
+
+
+def both_tail(a: float, b: float, correlation: float) -> Fraction:
+    """P(X >= a and Y >= b) for standard normal X and Y, by Gauss's rule over X on panels that grow."""
+    a, b = max(a, b, -10.0), min(a, b)
+    spread = math.sqrt(max(1 - correlation**2, 1e-6))
+    edges = a + np.concatenate([[0], np.geomspace(1e-7, 0.1, 20), np.arange(0.2, 10 + max(0, -a), 0.1)])
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    halves = np.diff(edges)[:, None] / 2
+    x = (edges[:-1, None] + halves * (nodes + 1)).ravel()
+    logs = np.array([log_normal_tail((b - correlation * point) / spread) for point in x.tolist()]) - x * x / 2
+    area = float(np.exp(logs - logs.max()) @ (halves * weights).ravel()) / math.sqrt(2 * math.pi)
+    return min(Fraction(1), fraction_from_log(float(logs.max()) + math.log(area)))
+
+
+def largest_deviate_tail(z: float, number: int) -> Fraction:
+    """The chance that the largest of `number` exchangeable normal sums with a fixed total is z sd high."""
+    bound = number * normal_tail(z)
+    if bound < 1e-4:
+        # Two negatively correlated sums are both this high too seldom to change the fifth digit.
+        return bound
+    if z <= 0:
+        return Fraction(1)
+    # The sums are independent normals given a total of 0. So the chance that none exceeds the cut is
+    # the density at 0 of the total of truncated normals, over that of the total of whole ones.
+    cut = z * math.sqrt(1 - 1 / number)
+    step = cut / math.ceil(cut / 0.004)
+    length = 2 ** math.ceil(math.log2(min(24 * math.sqrt(number) / step, 2**22)))
+    places = np.fft.fftfreq(length, 1 / length).round()
+    density = np.exp(-((places * step) ** 2) / 2)
+    truncated = density * (1 + np.sign(round(cut / step) - places)) / 2
+    below, whole = ((np.fft.fft(part / density.sum()) ** number).sum().real for part in (truncated, density))
+    return Fraction(min(1.0, 1 - below / whole))

@@ -1,0 +1,176 @@
+"""Tests of independent samples by their sums of scores: ranks, normal scores, the data, or 0 and 1."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Literal, get_args
+
+import numpy as np
+
+from rankcomb.errors import InputError
+from rankcomb.inference.asymptotics import chi_square_tail
+from rankcomb.inference.normal_scores import expected_order_statistics
+from rankcomb.inference.pvalues import Alternative, Event, Method, Settings, TwoSided, find_pvalue
+from rankcomb.inference.ranking import group_labels, group_sums, rank
+from rankcomb.inference.result import TestResult
+from rankcomb.inference.samples import (
+    NanPolicy,
+    Sample,
+    as_float,
+    as_integers,
+    numbered,
+    read_groups,
+    require_choice,
+)
+from rankcomb.inference.score_sums import between_groups_null, first_sum_null
+from rankcomb.null.patterns import median
+
+MedianTies = Literal["below", "above", "ignore"]
+
+NORMAL_SCORE_SCALE = 10**10
+
+
+def kruskal_wallis_test(
+    *groups: Sample,
+    method: Method = "auto",
+    n_resamples: int | None = None,
+    seed: int = 0,
+    nan_policy: NanPolicy = "raise",
+) -> TestResult:
+    """The Kruskal–Wallis test: H, adjusted for ties, measures how far the groups' mean ranks differ.
+
+    >>> kruskal_wallis_test([340, 345, 330, 342, 338], [339, 333, 344], [347, 343, 349, 355]).exact_pvalue
+    Fraction(337, 6930)
+    """
+    values, sizes = read_groups(groups, numbered(groups, "groups"), nan_policy)
+    doubled = rank(values).doubled
+    H, null = between_groups_null(doubled, sizes)
+    rank_sums = tuple((group_sums(doubled, sizes) / 2).tolist())
+    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
+        "Kruskal–Wallis test", ("H", H), None, sizes, rank_sums=rank_sums
+    )
+
+
+def pitman_test(
+    *groups: Sample,
+    alternative: Alternative = "two-sided",
+    two_sided: TwoSided = "doubled",
+    method: Method = "auto",
+    n_resamples: int | None = None,
+    seed: int = 0,
+    nan_policy: NanPolicy = "raise",
+) -> TestResult:
+    """Pitman's permutation test, on the observations themselves, read as decimals.
+
+    For two samples the statistic is the first mean less the second. For more it is N − 1 times the
+    share of the sum of squares that lies between the groups, which orders the permutations as F does.
+
+    >>> pitman_test([0, 11, 12, 20], [16, 19, 22, 24, 29], two_sided="distance").exact_pvalue
+    Fraction(5, 126)
+    """
+    values, sizes = read_groups(groups, numbered(groups, "groups"), nan_policy)
+    scores, scale = as_integers(values, "means")
+    sums = [Fraction(total, scale) for total in group_sums(scores, sizes).tolist()]
+    difference = "difference of means", as_float(sums[0] / sizes[0] - sums[1] / sizes[1])
+    settings = Settings(method, n_resamples, seed)
+    return _score_test(
+        "Pitman's permutation test", scores, sizes, difference, alternative, two_sided, settings
+    )
+
+
+def normal_scores_test(
+    *groups: Sample,
+    alternative: Alternative = "two-sided",
+    two_sided: TwoSided = "doubled",
+    method: Method = "auto",
+    n_resamples: int | None = None,
+    seed: int = 0,
+    nan_policy: NanPolicy = "raise",
+) -> TestResult:
+    """The Fisher–Yates test: each rank is replaced by the expected normal order statistic of that rank.
+
+    The scores are rounded to ten decimals, tied values share the mean of theirs, and "exact" is exact
+    for these scores. For two samples the statistic is the first one's sum of scores; for more, as in
+    `pitman_test`.
+
+    >>> result = normal_scores_test([0, 11, 12, 20], [16, 19, 22, 24, 29], alternative="less")
+    >>> round(result.statistic, 4), result.exact_pvalue
+    (-2.7148, Fraction(1, 42))
+    """
+    values, sizes = read_groups(groups, numbered(groups, "groups"), nan_policy)
+    levels, ties = rank(values)
+    rounded = np.round(expected_order_statistics(len(values)) * NORMAL_SCORE_SCALE).astype(np.int64)
+    multiple = math.lcm(*set(ties.tolist()))
+    kind = np.int64 if 8 * multiple * NORMAL_SCORE_SCALE * len(values) < 2**61 else object
+    scores = (group_sums(rounded, ties.tolist()).astype(kind) * (multiple // ties.astype(kind)))[levels]
+    first_sum = "sum of scores", int(scores[: sizes[0]].sum()) / (multiple * NORMAL_SCORE_SCALE)
+    settings = Settings(method, n_resamples, seed)
+    title = "Fisher–Yates normal scores test"
+    return _score_test(title, scores, sizes, first_sum, alternative, two_sided, settings)
+
+
+def _score_test(
+    title: str,
+    scores: np.ndarray,
+    sizes: tuple[int, ...],
+    two_sample_statistic: tuple[str, float],
+    alternative: str,
+    two_sided: str,
+    settings: Settings,
+) -> TestResult:
+    if len(sizes) == 2:
+        null = first_sum_null(scores, sizes[0], alternative, two_sided)
+        return find_pvalue(null, settings).result(title, two_sample_statistic, alternative, sizes)
+    if Event(0, alternative, two_sided).alternative != "two-sided":
+        raise InputError(f"alternative={alternative!r} needs two groups, and there are {len(sizes)}")
+    statistic, null = between_groups_null(scores, sizes)
+    return find_pvalue(null, settings).result(title, ("chi-square", statistic), None, sizes)
+
+
+def median_test(
+    *groups: Sample,
+    ties: MedianTies = "below",
+    correction: bool = True,
+    method: Method = "auto",
+    n_resamples: int | None = None,
+    seed: int = 0,
+    nan_policy: NanPolicy = "raise",
+) -> TestResult:
+    """The Mood–Brown median test: Pearson's χ² of the groups' counts above and below the pooled median.
+
+    `ties` says where values equal to the median go. With two groups `correction` applies Yates's
+    adjustment to the statistic, which changes only the asymptotic p-value.
+
+    >>> median_test([1, 2, 3], [4, 5, 6]).exact_pvalue
+    Fraction(1, 10)
+    """
+    require_choice("ties", ties, get_args(MedianTies))
+    values, sizes = read_groups(groups, numbered(groups, "groups"), nan_policy)
+    levels = rank(values).levels
+    order = np.argsort(levels)
+    middle = order[[(len(values) - 1) // 2, len(values) // 2]]
+    side = np.sign(2 * levels - levels[middle].sum())
+    counted = side != 0 if ties == "ignore" and side.any() else np.ones(len(values), bool)
+    high = (side >= 0 if ties == "above" else side > 0)[counted].astype(np.int64)
+    kept = np.bincount(group_labels(sizes)[counted], minlength=len(sizes)).tolist()
+    if 0 in kept:
+        raise InputError(f'groups[{kept.index(0)}] has only values equal to the median, and ties="ignore"')
+
+    N, above = len(high), group_sums(high, kept).tolist()
+    H, null = between_groups_null(high, kept)
+    pearson = statistic = H * N / (N - 1)
+    if len(kept) > 2:
+        null = replace(null, exact=lambda: median(kept, sum(above)).at_least(pearson))
+    elif correction and pearson:
+        excess = abs(above[0] - Fraction(kept[0] * sum(above), N))
+        statistic = pearson * max(Fraction(0), 1 - 1 / (2 * excess)) ** 2
+    null = replace(null, asymptotic=lambda: chi_square_tail(statistic, len(kept) - 1))
+    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
+        "Mood–Brown median test",
+        ("chi-square", statistic),
+        None,
+        sizes,
+        median=sum(as_float(value) / 2 for value in values[middle].tolist()),
+        above=tuple(above),
+        below=tuple(size - count for size, count in zip(kept, above, strict=True)),
+    )
