@@ -1,12 +1,21 @@
 """Estimates of cost. They alone use floats, and no count depends on them."""
 
 import math
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from rankcomb.limits import current_limit, require_within_limit
 
 # Estimates clamp sizes here, far past any limit, so that their floats cannot overflow.
 HUGE = 10**30
+TRIFLING_SECONDS = 1e-3
+
+_estimating = ContextVar("estimating", default=False)
+
+
+class _Estimated(Exception):
+    """Carries a cost out of the work that it stops."""
 
 
 class Cost(NamedTuple):
@@ -14,11 +23,25 @@ class Cost(NamedTuple):
     gigabytes: float
 
     def require(self, what: str) -> None:
+        if _estimating.get() and self.seconds > TRIFLING_SECONDS:
+            raise _Estimated(self)
         require_within_limit(what, seconds=self.seconds, gigabytes=self.gigabytes)
 
     def strain(self) -> tuple[bool, float]:
         """A key that puts first the quickest algorithm that fits in memory."""
         return self.gigabytes > current_limit().gigabytes, self.seconds
+
+
+def estimate(work: Callable[[], object]) -> Cost:
+    """The cost of `work`, which is stopped where it first asks for more than a trifle."""
+    token = _estimating.set(True)
+    try:
+        work()
+    except _Estimated as stop:
+        return stop.args[0]
+    finally:
+        _estimating.reset(token)
+    return Cost(TRIFLING_SECONDS, 0)
 
 
 def exp(logarithm: float) -> float:

@@ -22,7 +22,8 @@ Taken = tuple[int, ...]
 
 
 def deal_by_grids(scores: Sequence[int], sizes: Sequence[int]) -> Outcomes:
-    """Deal increasing scores into two or more groups of these sizes, which decrease."""
+    """Deal increasing scores into two or more groups of these sizes, which increase."""
+    sizes = sizes[::-1]
     least = [0, *itertools.accumulate(scores)]
     # A step multiplies a limb by at most the number of groups.
     steps_between_carries = int((62 - GRID_LIMB_BITS) / math.log2(len(sizes)))
@@ -109,4 +110,4 @@ def _outcomes(grid: Limbs, least_sums: list[int], total: int) -> Outcomes:
     counts = grid[-1][occupied]
     for limb in grid[-2::-1]:
         counts = (counts.astype(object) << GRID_LIMB_BITS) + limb[occupied]
-    return Outcomes(np.vstack([total - sums.sum(axis=0), sums]), counts)
+    return Outcomes(np.vstack([sums[::-1], total - sums.sum(axis=0)]), counts)

@@ -35,57 +35,77 @@ def gaussian_binomial_cost(n: int, k: int) -> Cost:
     k = min(k, n - k, HUGE)
     half = k * min(n - k, HUGE) / 2
     limbs = 1 + binomial_bits(n, k) / LIMB_BITS
-    return Cost(half * (k * limbs * 1.5e-9 + 1.5e-7), half * (32 * limbs + 100) / 1e9)
+    return Cost(half * (k * limbs * 1e-9 + 1.5e-7), half * (32 * limbs + 100) / 1e9)
 
 
 def _lower_half(k: int, width: int) -> list[int]:
-    """The lower half of [width + k, k], as the product of (1 - q^(width+j)) / (1 - q^j) up to j = k."""
-    # A step at most doubles a limb, and then sums width/2 + 1 of them.
-    steps_between_carries = max(1, (WORD_BITS - LIMB_BITS) // (width + 2).bit_length())
-    half: Limbs = np.ones((1, 1), np.int64)
+    """The lower half of [width + k, k], as the product of (1 - q^(width+j)) / (1 - q^j) up to j = k.
+
+    A row of limbs is a coefficient. Two buffers take turns, since fresh memory costs more than the sums.
+    """
+    # After a carry a limb has 33 bits. A step at most doubles it, and then sums width/2 + 1 of them.
+    steps_between_carries = max(1, (WORD_BITS - LIMB_BITS - 1) // (width + 2).bit_length())
+    capacity = (width * k // 2 + 1 + k) * (_limbs_for(math.comb(width + k, k)) + 1)
+    buffer, spare = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
+    buffer[0] = 1
+    half = buffer[:1].reshape(1, 1)
     for j in track(range(1, k + 1), "Gaussian binomial"):
         if (j - 1) % steps_between_carries == 0:
-            largest = math.comb(width + min(k, j - 1 + steps_between_carries), width)
-            half = _widened(half, largest.bit_length())
-        half = _next_half(half, j, width)
+            limbs = _limbs_for(math.comb(width + min(k, j - 1 + steps_between_carries), width))
+            if limbs > half.shape[1]:
+                half, buffer, spare = _widened(half, limbs, spare), spare, buffer
+            _carry_once(half, spare)
+        half, buffer, spare = _next_half(half.shape, j, width, buffer, spare), spare, buffer
     if half.shape[1] == 1:
         return half.ravel().tolist()
     # The last limb may fill its word, so it spills into one more.
-    half = _widened(half, WORD_BITS + LIMB_BITS * half.shape[1])
+    half = _widened(half, half.shape[1] + 1, spare)
     carry(half.T, LIMB_BITS)
-    return split_bytes(half.astype("<u4").tobytes(), 4 * half.shape[1])
+    # The middle coefficient is the largest.
+    used = len(np.trim_zeros(half[-1], "b"))
+    return split_bytes(half[:, :used].astype("<u4").tobytes(), 4 * used)
 
 
-def _widened(rows: Limbs, bits: int) -> Limbs:
-    """The same numbers, carried, with limbs enough for `bits` bits."""
-    limbs = 1 + max(0, -((WORD_BITS - bits) // LIMB_BITS))
-    if limbs > rows.shape[1]:
-        rows = np.concatenate([rows, np.zeros((len(rows), limbs - rows.shape[1]), np.int64)], axis=1)
-    carry(rows.T, LIMB_BITS)
-    return rows
+def _limbs_for(largest: int) -> int:
+    return 1 + max(0, -((WORD_BITS - largest.bit_length()) // LIMB_BITS))
 
 
-def _next_half(half: Limbs, j: int, width: int) -> Limbs:
-    """From the lower half of [width + j - 1, j - 1] to that of [width + j, j]."""
-    degree, length = width * (j - 1), width * j // 2 + 1
-    strides = -(-length // j)
-    rows = np.zeros((strides * j, half.shape[1]), np.int64)
-    rows[: len(half)] = half
-    mirrored = np.arange(len(half), min(length, degree + 1))
-    rows[mirrored] = half[degree - mirrored]
-    shift = width + j
-    if shift < length:
-        rows[shift : shift + len(half)] -= half[: len(rows) - shift]
+def _widened(rows: Limbs, limbs: int, buffer: Limbs) -> Limbs:
+    wide = buffer[: len(rows) * limbs].reshape(-1, limbs)
+    wide[:, : rows.shape[1]] = rows
+    wide[:, rows.shape[1] :] = 0
+    return wide
+
+
+def _carry_once(rows: Limbs, scratch: Limbs) -> None:
+    """Move the excess of every limb but the last one place up: all at once, on contiguous memory."""
+    flat, last = rows.reshape(-1), rows[:, -1].copy()
+    rows[:, -1] = 0
+    excess = np.right_shift(flat, LIMB_BITS, out=scratch[: len(flat)])
+    flat &= (1 << LIMB_BITS) - 1
+    flat[1:] += excess[:-1]
+    rows[:, -1] += last
+
+
+def _next_half(shape: tuple[int, ...], j: int, width: int, source: Limbs, target: Limbs) -> Limbs:
+    """From the lower half of [width + j - 1, j - 1], in `source`, to that of [width + j, j]."""
+    known, limbs = shape
+    degree, length, shift = width * (j - 1), width * j // 2 + 1, width + j
+    padded = -(-length // j) * j
+    before, after = (buffer[: padded * limbs].reshape(padded, limbs) for buffer in (source, target))
+    end = min(length, degree + 1)
+    before[known:end] = before[degree - end + 1 : degree - known + 1][::-1]
+    before[end:] = 0
+    after[:shift] = before[:shift]
+    np.subtract(before[shift:], before[:-shift], out=after[shift:])
     # Dividing by 1 - q^j is a running sum with stride j.
-    table = rows.reshape(strides, -1)
+    table = after.reshape(-1, j * limbs)
     if table.shape[1] < 256:
         np.cumsum(table, axis=0, out=table)
     else:
-        previous = table[0]
-        for row in table[1:]:
+        for previous, row in itertools.pairwise(table):
             row += previous
-            previous = row
-    return rows[:length]
+    return after[:length]
 
 
 def partition_counts(N: int, k: int) -> list[int]:

@@ -1,14 +1,13 @@
 """Arrangements of several samples, counted by how often one sample's values precede another's."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpz
 
-from rankcomb.counting.costs import Cost, exp, log_binomial, multinomial_bits
+from rankcomb.counting.costs import Cost, exp, multinomial_bits
 from rankcomb.counting.polynomials import multinomial
-from rankcomb.counting.state_costs import Scores
+from rankcomb.counting.state_costs import Scores, log_count_vectors
 from rankcomb.counting.tallies import Tally, unpack
 from rankcomb.progress import track
 
@@ -49,12 +48,9 @@ def _shares(total: int, room: Sequence[int]) -> Iterator[tuple[int, ...]]:
 
 def _cost(scores: Sequence[int], sizes: Sequence[int], span: int) -> Cost:
     length, groups = len(scores), len(sizes)
-    log_all = sum(math.log(size + 1) for size in sizes)
-    variance = sum(size * (size + 2) for size in sizes) / 12
-    log_widest = min(log_all - math.log(2 * math.pi * variance) / 2, log_all - math.log(max(sizes) + 1))
 
-    def vectors(total: int) -> float:
-        return exp(min(log_widest, log_binomial(min(total, length - total) + groups - 1, groups - 1)))
+    def vectors(dealt: int) -> float:
+        return exp(log_count_vectors(sizes, dealt))
 
     # Long data are sampled at equal steps; each place stands for its share of the tied group that it is in.
     places = min(length, 256)
@@ -68,6 +64,6 @@ def _cost(scores: Sequence[int], sizes: Sequence[int], span: int) -> Cost:
         widest = max(widest, vectors(start + tied) * ((start + tied) / length) ** 2)
     size = span * (multinomial_bits(list(sizes)) / 8 + 1)
     return Cost(
-        moves * groups * 2e-6 + moved * size * 3e-10 + span * 2e-7,
+        moves * groups * 1e-6 + moved * size * 3e-10 + span * 2e-7,
         (widest * (1.5 * size + 300) + 100 * span + 4 * size) / 1e9,
     )

@@ -8,6 +8,7 @@ that over all vectors of numbers is taken from a small seeded sample of them.
 import bisect
 import itertools
 import math
+import operator
 import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,7 +18,6 @@ from rankcomb.counting.costs import Cost, exp, log_binomial, multinomial_bits
 
 SAMPLES = 64
 GRID_LIMB_BITS = 52
-MOST_GRID_GROUPS = 6
 
 
 class Block(NamedTuple):
@@ -71,22 +71,6 @@ class Scores:
         start = bisect.bisect_left(self.scores, self.scores[index])
         return start, bisect.bisect_right(self.scores, self.scores[index]) - start
 
-    def log_tables(self, taken: Sequence[int]) -> float:
-        """The log of the number of contingency tables, by the estimate of Jerdee, Kirkley and Newman."""
-        rows, dealt = [count for count in taken if count], sum(taken)
-        ties = self.ties(dealt)
-        squares = sum(size * size * times for size, times in ties.items())
-        if len(rows) < 2 or squares == dealt * dealt:
-            return 0.0
-        if squares == dealt:
-            return math.lgamma(dealt + 1) - sum(math.lgamma(count + 1) for count in rows)
-        columns = (dealt * dealt - dealt + (dealt * dealt - squares) / len(rows)) / (squares - dealt)
-        return (
-            sum(log_binomial(count + columns - 1, count) for count in rows)
-            + _log_assignments(ties, len(rows))
-            - log_binomial(dealt + len(rows) * columns - 1, dealt)
-        )
-
 
 def bytes_per_state(groups: int, wide: bool) -> float:
     """The memory of one step, for each state that it starts from."""
@@ -98,7 +82,10 @@ def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: boo
     rounds = [0, *itertools.accumulate(block.times for block in blocks)]
     scores = [Scores(block.scores) for block in blocks]
     # What the blocks before each one have added: to the spread of a sum, the log of the tables, the unit.
-    whole = [(each.spread(length, sizes[0]), each.log_tables(sizes), each.unit(length)) for each in scores]
+    whole = [
+        (each.spread(length, sizes[0]), _log_tables(sizes, each.ties(length)), each.unit(length))
+        for each in scores
+    ]
     earlier = [(0, 0.0, 0)]
     for block, (spread, tables, unit) in zip(blocks, whole, strict=True):
         spreads, logs, units = earlier[-1]
@@ -111,16 +98,45 @@ def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: boo
         repeats, dealt = done - rounds[index], sum(taken)
         spread, tables, unit = earlier[index]
         spread += repeats * whole[index][0]
-        tables += repeats * whole[index][1] + scores[index].log_tables(taken)
+        tables += repeats * whole[index][1] + _log_tables(taken, scores[index].ties(dealt))
         unit = math.gcd(unit, scores[index].unit(length if repeats else dealt)) or 1
         extents = [(spread + scores[index].spread(dealt, count)) // unit + 1 for count in taken]
         log_states = _log_smaller(tables, _log_polytope(extents))
         if exchangeable:
             log_states -= _log_symmetry(taken, extents)
+        # Full groups make no move.
+        log_weight += math.log(0.3 + 0.7 * sum(map(operator.lt, taken, sizes)) / groups)
         samples.append((done * length + dealt, max(log_states, 0) + log_weight - log_chance))
     total, peak = _total_and_peak(samples)
     bits = multinomial_bits(list(sizes)) * rounds[-1]
     return _merging_cost(groups, rounds[-1] * length, total, peak, bits, earlier[-1][0])
+
+
+def filling_cost(scores: Sequence[int], sizes: Sequence[int], exchangeable: bool) -> Cost:
+    """The cost of dealing fewer scores than the groups hold, and then filling them with one tied score."""
+    prefixes, length, groups = Scores(scores), sum(sizes), len(sizes)
+    states = []
+    for dealt in (len(scores) - len(scores) * i // 8 for i in range(8)):
+        tables = _log_tables(sizes, prefixes.ties(dealt) + Counter([length - dealt]))
+        unit = prefixes.unit(dealt) or 1
+        extents = [prefixes.spread(dealt, round(size * dealt / length)) // unit + 1 for size in sizes]
+        log_states = _log_smaller(
+            tables, log_count_vectors(sizes, dealt) + _log_polytope(extents), softness=1
+        )
+        states.append(1 + exp(log_states - exchangeable * math.lgamma(groups + 1)))
+    bits, total = multinomial_bits(list(sizes)), len(scores) * sum(states) / 8 + 2 * states[0]
+    return _merging_cost(groups, len(scores), total, max(states), bits, sum(scores))
+
+
+def log_count_vectors(sizes: Sequence[int], dealt: int) -> float:
+    """The log of about how many ways the groups have to share so many scores, by number alone."""
+    log_all = sum(math.log(size + 1) for size in sizes)
+    variance = sum(size * (size + 2) for size in sizes) / 12
+    return min(
+        log_all - math.log(2 * math.pi * variance) / 2,
+        log_all - math.log(max(sizes) + 1),
+        log_binomial(min(dealt, sum(sizes) - dealt) + len(sizes) - 1, len(sizes) - 1),
+    )
 
 
 def scatter_cost(scores: Sequence[int], classes: int, watched: int) -> Cost:
@@ -152,8 +168,6 @@ def scatter_cost(scores: Sequence[int], classes: int, watched: int) -> Cost:
 
 def grids_cost(scores: Sequence[int], sizes: Sequence[int]) -> Cost:
     groups = len(sizes)
-    if not 2 <= groups <= MOST_GRID_GROUPS:
-        return Cost(math.inf, math.inf)
     prefixes = Scores(scores)
 
     def log_cells(taken: Sequence[int]) -> float:
@@ -168,14 +182,14 @@ def grids_cost(scores: Sequence[int], sizes: Sequence[int]) -> Cost:
         [(sum(taken), log_cells(taken) + math.log(limbs(taken)) + weight) for taken, weight in sample]
     )
     last = exp(log_cells(sizes)) * (1 if limbs(sizes) == 1 else 1 + limbs(sizes))
-    return Cost(grids * groups * 2e-5 + words * groups * 1.2e-9 + last * 1e-7, (peak * 12 + last * 60) / 1e9)
+    return Cost(grids * groups * 2e-5 + words * groups * 1.4e-9 + last * 1e-7, (peak * 8 + last * 50) / 1e9)
 
 
 def _merging_cost(groups: int, steps: int, total: float, peak: float, bits: float, spread: int) -> Cost:
-    per_move = 3e-8 + 5e-9 * groups + (4e-8 + bits * 5e-11) * (bits > 70) + 3e-7 * groups * (spread > 2**56)
+    per_move = 3.5e-8 + 6e-9 * groups + (4e-8 + bits * 5e-11) * (bits > 70) + 3e-7 * groups * (spread > 2**56)
     return Cost(
         steps * (6e-5 + 1e-5 * groups + 2e-6 * groups**2) + total * groups * per_move,
-        peak * (bytes_per_state(groups, bits > 70 or spread > 2**56) + bits / 4) / 1e9,
+        1.5 * peak * (bytes_per_state(groups, bits > 70 or spread > 2**56) + bits / 4) / 1e9,
     )
 
 
@@ -216,6 +230,22 @@ def _total_and_peak(samples: list[tuple[int, float]]) -> tuple[float, float]:
     return total, total / (1.5 + 1.5 * width)
 
 
+def _log_tables(taken: Sequence[int], ties: Counter[int]) -> float:
+    """The log of the number of contingency tables, by Jerdee, Kirkley and Newman's effective columns."""
+    rows, dealt = [count for count in taken if count], sum(taken)
+    squares = sum(size * size * times for size, times in ties.items())
+    if len(rows) < 2 or squares == dealt * dealt:
+        return 0.0
+    if squares == dealt:
+        return math.lgamma(dealt + 1) - sum(math.lgamma(count + 1) for count in rows)
+    columns = (dealt * dealt - dealt + (dealt * dealt - squares) / len(rows)) / (squares - dealt)
+    return (
+        sum(log_binomial(count + columns - 1, count) for count in rows)
+        + _log_assignments(ties, len(rows))
+        - log_binomial(dealt + len(rows) * columns - 1, dealt)
+    )
+
+
 def _log_assignments(ties: Counter[int], groups: int) -> float:
     return sum(log_binomial(size + groups - 1, size) * times for size, times in ties.items())
 
@@ -235,6 +265,6 @@ def _log_symmetry(taken: list[int], extents: list[int]) -> float:
     )
 
 
-def _log_smaller(first: float, second: float) -> float:
+def _log_smaller(first: float, second: float, softness: float = 2) -> float:
     """A soft minimum of two bounds: where they are near each other, neither is reached."""
-    return min(first, second) - 2 * math.log1p(math.exp(-abs(first - second) / 2))
+    return min(first, second) - softness * math.log1p(math.exp(-abs(first - second) / softness))

@@ -12,19 +12,46 @@ import numpy as np
 
 from rankcomb.counting.polynomials import multinomial
 from rankcomb.counting.state_costs import Block, bytes_per_state
-from rankcomb.counting.tallies import Integers, Outcomes, holding, merge
+from rankcomb.counting.tallies import Integers, Outcomes, holding, integer_array, merge
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 
 
 def deal_by_states(what: str, blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Outcomes:
     """Deal each block's scores into groups of these sizes, which increase."""
+    _, sums, counts = _deal(what, blocks, sizes, exchangeable)
+    if exchangeable:
+        # Every distinct order of the sizes has been counted, and each as often.
+        orders = multinomial(list(Counter(sizes).values()))
+        counts = holding(counts, orders) // orders
+    return Outcomes(sums, counts)
+
+
+def deal_and_fill(
+    what: str, scores: Sequence[int], filler: int, sizes: Sequence[int], exchangeable: bool
+) -> Outcomes:
+    """Deal the scores, then fill every group with the tied score `filler`, which leaves no choice.
+
+    Only groups of one size can be exchangeable here.
+    """
+    taken, sums, counts = _deal(what, [Block(scores)], sizes, exchangeable)
+    room = np.array(sizes)[:, None] - taken.astype(np.int64)
+    _, first, which = np.unique(_keys(room), return_index=True, return_inverse=True)
+    ways = integer_array([multinomial(column) for column in room.T[first].tolist()])
+    sums = sums + holding(room, filler * sizes[-1] + sum(scores)) * filler
+    return Outcomes(sums, holding(counts, int(counts.max()) * int(ways.max())) * ways[which])
+
+
+def _deal(
+    what: str, blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool
+) -> tuple[Integers, Integers, Integers]:
+    """For each state: how many scores the groups hold of an unfinished block, their sums, and the count."""
     groups = len(sizes)
     # A code is span * (scores taken from this block) + (sum of all scores taken).
     span = 1 + sum(sum(block.scores[-sizes[-1] :]) * block.times for block in blocks)
     codes = holding(np.zeros((groups, 1), np.int64), span * (sizes[-1] + 2))
     counts = np.ones(1, np.int64)
-    steps = sum(sizes) * sum(block.times for block in blocks)
+    steps = sum(len(block.scores) * block.times for block in blocks)
     for step, score in enumerate(track(_scores(blocks), "Merging states", steps), 1):
         _require_memory(what, codes, counts)
         moved, moved_counts = [], []
@@ -42,11 +69,7 @@ def deal_by_states(what: str, blocks: Sequence[Block], sizes: Sequence[int], exc
         codes, counts = _merged(moved, moved_counts, fixed_total=True)
         if step % sum(sizes) == 0:
             codes %= span
-    if exchangeable:
-        # Every distinct order of the sizes has been counted, and each as often.
-        orders = multinomial(list(Counter(sizes).values()))
-        counts = holding(counts, orders) // orders
-    return Outcomes(codes, counts)
+    return codes // span, codes % span, counts
 
 
 def scatter_by_states(what: str, scores: Sequence[int], classes: int, watched: int) -> Outcomes:

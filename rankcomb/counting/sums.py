@@ -1,7 +1,10 @@
 """The sums of scores that fall at random into groups. Each function takes its cheapest exact route."""
 
 import itertools
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
@@ -9,29 +12,54 @@ from flint import fmpz
 from rankcomb.counting.costs import HUGE, Cost, binomial_bits
 from rankcomb.counting.grids import deal_by_grids
 from rankcomb.counting.polynomials import gaussian_binomial, gaussian_binomial_cost, multinomial
-from rankcomb.counting.state_costs import Block, Scores, grids_cost, scatter_cost, states_cost
-from rankcomb.counting.states import deal_by_states, scatter_by_states
+from rankcomb.counting.state_costs import Block, Scores, filling_cost, grids_cost, scatter_cost, states_cost
+from rankcomb.counting.states import deal_and_fill, deal_by_states, scatter_by_states
 from rankcomb.counting.tallies import Outcomes, Tally, tally, unpack
 from rankcomb.progress import track
+
+MOST_GRID_GROUPS = 6
+
+
+class Route(NamedTuple):
+    """One exact way to count joint sums. It takes and gives the groups in increasing order of size."""
+
+    cost: Cost
+    run: Callable[[], Outcomes]
 
 
 def joint_sums(what: str, blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Outcomes:
     """The sums of groups of these sizes, when each block's scores are dealt among them in every way.
 
-    With `exchangeable`, the sums of equal groups may come in any order. Several blocks need equal sizes.
+    With `exchangeable`, the sums of equal groups may come in any order. Several blocks need equal
+    sizes. A column of sums may occur more than once.
     """
     order = sorted(range(len(sizes)), key=sizes.__getitem__)
-    ascending = [sizes[group] for group in order]
-    by_states = states_cost(blocks, ascending, exchangeable)
-    if len(blocks) == blocks[0].times == 1:
-        by_grids = grids_cost(blocks[0].scores, ascending)
-        if by_grids.strain() < by_states.strain():
-            by_grids.require(what)
-            sums, counts = deal_by_grids(blocks[0].scores, ascending[::-1])
-            return Outcomes(sums[np.argsort(order[::-1])], counts)
-    by_states.require(what)
-    sums, counts = deal_by_states(what, blocks, ascending, exchangeable)
+    route = _cheapest(routes(what, blocks, sorted(sizes), exchangeable))
+    route.cost.require(what)
+    sums, counts = route.run()
     return Outcomes(sums[np.argsort(order)], counts)
+
+
+def routes(what: str, blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Iterator[Route]:
+    yield Route(
+        states_cost(blocks, sizes, exchangeable), partial(deal_by_states, what, blocks, sizes, exchangeable)
+    )
+    if not len(blocks) == blocks[0].times == 1:
+        return
+    scores = blocks[0].scores
+    if 2 < len(sizes) <= MOST_GRID_GROUPS:
+        yield Route(grids_cost(scores, sizes), partial(deal_by_grids, scores, sizes))
+    if not isinstance(scores, range):
+        filler, tied = Counter(scores).most_common(1)[0]
+        others, alike = [score for score in scores if score != filler], exchangeable and sizes[0] == sizes[-1]
+        if tied > 1:
+            yield Route(
+                filling_cost(others, sizes, alike), partial(deal_and_fill, what, others, filler, sizes, alike)
+            )
+
+
+def _cheapest(choices: Iterable[Route]) -> Route:
+    return min(choices, key=lambda route: route.cost.strain())
 
 
 def largest_sums(what: str, scores: Sequence[int], classes: int, watched: int) -> Tally:
@@ -53,13 +81,13 @@ def subset_sums(what: str, scores: Sequence[int], size: int) -> Tally:
     if 2 * size > length:
         others, total = subset_sums(what, scores, length - size), sum(scores)
         return Tally([total - value for value in reversed(others.values)], others.counts[::-1])
-    blocks, sizes = [Block(scores)], [size, length - size]
-    by_halves, by_states = _halves_cost(scores, size), states_cost(blocks, sizes, exchangeable=False)
-    if by_halves.strain() < by_states.strain():
+    by_halves = _halves_cost(scores, size)
+    route = _cheapest(routes(what, [Block(scores)], [size, length - size], exchangeable=False))
+    if by_halves.strain() < route.cost.strain():
         by_halves.require(what)
         return _subset_sums_by_halves(scores, size)
-    by_states.require(what)
-    sums, weights = deal_by_states(what, blocks, sizes, exchangeable=False)
+    route.cost.require(what)
+    sums, weights = route.run()
     return tally(sums[0], weights)
 
 

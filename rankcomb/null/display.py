@@ -13,7 +13,9 @@ def significant(value: Fraction | int, digits: int = 4) -> str:
     """`value` rounded to so many significant digits, also far outside the range of a float."""
     context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
     rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
-    return f"{rounded:e}" if rounded and not -5 < rounded.adjusted() < digits else f"{rounded:f}"
+    if -5 < rounded.adjusted() < digits:
+        return f"{rounded:.{digits - 1 - rounded.adjusted()}f}"
+    return f"{rounded:.{digits - 1}e}"
 
 
 def integer(value: int) -> str:

@@ -18,7 +18,7 @@ from rankcomb.null.arguments import Exact, Number, exact, one_of, simplest, whol
 
 TAILS = ("upper", "lower")
 RULES = ("conservative", "nearest")
-FLOAT_TOLERANCE = Fraction(1, 10**13)
+FLOAT_TOLERANCE = Fraction(1, 10**12)
 
 
 class Factor(NamedTuple):
@@ -223,9 +223,11 @@ class Distribution:
         if (inexact or isinstance(x, Decimal)) and x in (math.inf, -math.inf):
             return (len(self._counts),) * 2 if x > 0 else (0, 0)
         value = exact("x", x)
-        if inexact:
+        if inexact and value.denominator > 1:
             index = self._nearest_index(value)
-            if abs(self._value(index) - value) <= FLOAT_TOLERANCE * abs(value):
+            # A statistic near 0 is a difference of larger terms, and keeps their rounding error.
+            magnitude = max(abs(value), min(1, self._value(-1) - self._value(0)))
+            if abs(self._value(index) - value) <= FLOAT_TOLERANCE * magnitude:
                 return index, index + 1
         point = (value - self._shift) / self._unit
         return bisect.bisect_left(self._points, math.ceil(point)), bisect.bisect_right(

@@ -1,6 +1,7 @@
 """Sums of squares of rank sums: Kruskal and Wallis's H and Friedman's χ²_r, and the joint law behind H."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
@@ -10,7 +11,15 @@ from rankcomb.counting.state_costs import Block
 from rankcomb.counting.sums import joint_sums, subset_sums
 from rankcomb.counting.tallies import Outcomes, Tally, holding, independent_sum, integer_array, tally
 from rankcomb.limits import require_within_limit
-from rankcomb.null.arguments import Scores, equal_sizes, group_sizes, scaled_scores, simplest, whole_number
+from rankcomb.null.arguments import (
+    Exact,
+    Scores,
+    equal_sizes,
+    group_sizes,
+    scaled_scores,
+    simplest,
+    whole_number,
+)
 from rankcomb.null.display import described, listing
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.joint import JointDistribution
@@ -67,7 +76,9 @@ def joint_rank_sums(sizes: Iterable[int], *, scores: Scores | None = None) -> Jo
     for size, row in zip(sizes, sums.tolist(), strict=True):
         values = {point: simplest(shift * size + unit * point) for point in set(row)}
         columns.append(map(values.__getitem__, row))
-    table = dict(zip(zip(*columns, strict=True), counts.tolist(), strict=True))
+    table: Counter[tuple[Exact, ...]] = Counter()
+    for point, count in zip(zip(*columns, strict=True), counts.tolist(), strict=True):
+        table[point] += count
     return JointDistribution(table, name, (f"R{group}" for group in range(1, len(sizes) + 1)))
 
 
