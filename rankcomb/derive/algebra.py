@@ -1,11 +1,15 @@
 """Rational functions in sympy's clothing, computed by flint, which is far quicker at it."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from rankcomb.errors import InputError
+from rankcomb.limits import require_within_limit
 
 
 def to_fmpq(number: sp.Rational) -> fmpq:
@@ -46,8 +50,12 @@ def to_fraction(expr: sp.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sp.Expr]]:
             return images[part], one
         if part.is_Rational:
             return one * to_fmpq(part), one
+        if signs := _as_signs(part):
+            return signs[0] * math.prod((images[sign] for sign in signs[1]), start=one), one
         if part.is_Pow:
             top, bottom = convert(part.base)[:: 1 if part.exp > 0 else -1]
+            if bottom.is_zero():
+                raise InputError(f"{part} divides by zero")
             return top ** abs(int(part.exp)), bottom ** abs(int(part.exp))
         top, bottom = convert(part.args[0])
         for p, q in map(convert, part.args[1:]):
@@ -61,8 +69,45 @@ def to_fraction(expr: sp.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sp.Expr]]:
         return top, bottom
 
     top, bottom = convert(expr)
+    for sign in filter(_as_signs, generators):
+        top, bottom = (side % (images[sign] ** 2 - 1) for side in (top, bottom))
     common = top.gcd(bottom) * bottom.leading_coefficient()
     return top / common, bottom / common, generators
+
+
+def is_quotient(expr: sp.Expr, *variables: sp.Symbol) -> bool:
+    """Whether `expr` is a rational function of the variables alone, with rational coefficients."""
+    return _generators(expr) <= set(variables)
+
+
+def degree_bound(expr: sp.Expr) -> int:
+    """A bound on the degrees met in bringing a rational function to one fraction."""
+    if expr.is_Pow and expr.exp.is_Integer:
+        return degree_bound(expr.base) * abs(int(expr.exp))
+    if expr.is_Add and expr.is_polynomial():
+        return max(map(degree_bound, expr.args))
+    return sum(map(degree_bound, expr.args)) if expr.is_Add or expr.is_Mul else int(not expr.is_Rational)
+
+
+def to_quotient(expr: sp.Expr, x: sp.Symbol) -> tuple[fmpq_poly, fmpq_poly]:
+    """Numerator and denominator of an `expr` for which `is_quotient(expr, x)`."""
+    degree = min(degree_bound(expr), 10**30)
+    # A power of a sum has coefficients about as long as the power.
+    bits = sum(min(abs(int(p.exp)), degree) for p in expr.atoms(sp.Pow) if p.base.is_Add and p.exp.is_Integer)
+    require_within_limit(
+        "expanding the polynomial",
+        seconds=degree * (1e-7 + bits * 1e-8),
+        gigabytes=degree * (30 + bits) / 1e9,
+    )
+    top, bottom, _ = to_fraction(expr)
+    return _dense(top), _dense(bottom)
+
+
+def _dense(polynomial: fmpq_mpoly) -> fmpq_poly:
+    coefficients = [0] * (int(polynomial.total_degree()) + 1)
+    for (power,), c in polynomial.terms():
+        coefficients[power] = c
+    return fmpq_poly(coefficients)
 
 
 def cancelled(expr: sp.Expr) -> sp.Expr:
@@ -96,6 +141,17 @@ def power_sum(exponent: int) -> fmpq_poly:
     return (bernoulli(fmpq_poly([1, 1])) - bernoulli(1)) / (exponent + 1)
 
 
+def _as_signs(expr: sp.Expr) -> tuple[int, list[sp.Expr]] | None:
+    """(-1)^(2m + n + 1) as -1 times (-1)^n: each such sign is one generator, whose square is 1."""
+    if not (expr.is_Pow and expr.base == -1):
+        return None
+    multiples = expr.exp.as_coefficients_dict()
+    if not all(c.is_Integer and (term == 1 or term.is_Symbol) for term, c in multiples.items()):
+        return None
+    odd = [term for term, c in multiples.items() if c % 2]
+    return -1 if 1 in odd else 1, [(-1) ** term for term in odd if term != 1]
+
+
 def _generators(expr: sp.Expr) -> set[sp.Expr]:
     found, seen, waiting = set(), set(), [expr]
     while waiting:
@@ -105,6 +161,8 @@ def _generators(expr: sp.Expr) -> set[sp.Expr]:
         seen.add(part)
         if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
             waiting.extend(part.args)
+        elif signs := _as_signs(part):
+            found.update(signs[1])
         else:
             found.add(part)
     return found

@@ -2,14 +2,16 @@
 
 import operator
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
 from rankcomb.errors import InputError
+from rankcomb.symbolic.conversion import parse
 
-Expression = sp.Expr | str | int | Fraction
-Variable = sp.Symbol | str
+Expression: TypeAlias = sp.Expr | str | int | Fraction
+Variable: TypeAlias = sp.Symbol | str
+Tail: TypeAlias = Literal["lower", "upper"] | None
 
 
 def read_expressions(**named: Any) -> list[sp.Expr]:
@@ -30,14 +32,14 @@ def read_expressions(**named: Any) -> list[sp.Expr]:
 
 def read_gf(gf: Expression, a: Variable, **others: Any) -> list[sp.Expr]:
     """A generating function, its variable, and further arguments that must be free of the variable."""
-    gf, a, *rest = read_expressions(gf=gf, a=a, **others)
-    require_symbol(a, "the variable")
+    series, variable, *rest = read_expressions(gf=gf, a=a, **others)
+    require_symbol(variable, "the variable")
     for name, expr in zip(others, rest, strict=True):
-        if expr.has(a):
-            raise InputError(f"{name} must not contain the variable {a}, but it is {expr}")
-    if gf.free_symbols and not gf.has(a):
-        raise InputError(f"the variable {a} does not occur in {gf}")
-    return [gf, a, *rest]
+        if expr.has(variable):
+            raise InputError(f"{name} must not contain the variable {variable}, but it is {expr}")
+    if series.free_symbols and not series.has(variable):
+        raise InputError(f"the variable {variable} does not occur in {series}")
+    return [series, variable, *rest]
 
 
 def sole_variable(expr: sp.Expr) -> sp.Symbol:
@@ -51,6 +53,11 @@ def sole_variable(expr: sp.Expr) -> sp.Symbol:
 def require_symbol(expr: sp.Expr, what: str) -> None:
     if not isinstance(expr, sp.Symbol):
         raise InputError(f"{what} must be a symbol, not {expr}")
+
+
+def require_tail(tail: Any) -> None:
+    if tail not in (None, "lower", "upper"):
+        raise InputError(f'tail must be "lower", "upper" or None, not {tail!r}')
 
 
 def whole_number(value: Any, name: str, least: int | None = 0) -> int:
@@ -71,8 +78,6 @@ def _named_symbols(expr: sp.Expr) -> list[sp.Symbol]:
 
 def _read(value: Any, name: str) -> sp.Expr:
     if isinstance(value, str):
-        from rankcomb.symbolic import parse
-
         expr = parse(value)
     elif isinstance(value, sp.Poly):
         expr = value.as_expr()
