@@ -1,3 +1,10 @@
+from .admissibility import Finding as Finding
+from .admissibility import falls_along_covers as falls_along_covers
+from .admissibility import is_down_set as is_down_set
+from .alternatives import Alternative as Alternative
+from .alternatives import densities as densities
+from .alternatives import lehmann as lehmann
+from .alternatives import normal_shift as normal_shift
 from .bounds import DataBounds as DataBounds
 from .bounds import bounds_from_data as bounds_from_data
 from .bounds import significance_bounds as significance_bounds
@@ -7,6 +14,7 @@ from .counts import path_grid as path_grid
 from .counts import rank_gf as rank_gf
 from .counts import switzer_formula as switzer_formula
 from .counts import switzer_terms as switzer_terms
+from .estimates import Estimate as Estimate
 from .lattices import all_orders as all_orders
 from .lattices import count_maximal_chains as count_maximal_chains
 from .lattices import dominance_lattice as dominance_lattice
@@ -24,3 +32,15 @@ from .notation import to_partition as to_partition
 from .notation import to_path as to_path
 from .notation import to_ranks as to_ranks
 from .notation import to_string as to_string
+from .probabilities import order_probability as order_probability
+from .probabilities import order_table as order_table
+from .regions import Region as Region
+from .regions import most_powerful_region as most_powerful_region
+from .regions import power as power
+from .regions import rejection_region as rejection_region
+from .rules import VarianceSaved as VarianceSaved
+from .rules import rule_one as rule_one
+from .rules import rule_two as rule_two
+from .rules import rule_weights as rule_weights
+from .rules import variance_saved as variance_saved
+from .tables import OrderTable as OrderTable

@@ -1,0 +1,48 @@
+"""A computed probability that carries its error."""
+
+import math
+from typing import Any
+
+QUADRATURE = "quadrature"
+MONTE_CARLO = "monte-carlo"
+
+
+class Estimate(float):
+    """A float with its `error` and the `method` that gave it.
+
+    For "quadrature" the error is an estimate of the largest absolute error, and for "monte-carlo" it is the
+    standard error. `log10` holds even where the probability is below the smallest float.
+
+    >>> Estimate(0.039412, 0.00061, "monte-carlo")
+    0.03941 ± 0.00061
+    """
+
+    __slots__ = ("_log", "error", "method")
+    error: float
+    method: str
+    _log: float | None
+
+    def __new__(cls, value: float, error: float, method: str, log: float | None = None) -> "Estimate":
+        self = super().__new__(cls, value)
+        self.error, self.method, self._log = error, method, log
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Estimate, (float(self), self.error, self.method, self._log)
+
+    @property
+    def log10(self) -> float:
+        if self._log is not None:
+            return self._log / math.log(10)
+        return math.log10(self) if self > 0 else -math.inf
+
+    def __str__(self) -> str:
+        return repr(float(self))
+
+    def __repr__(self) -> str:
+        if self < 1e-300 and self.log10 > -math.inf:
+            return f"10^{self.log10:.10g}"
+        digits = 15
+        if self > 0 and 0 < self.error < math.inf:
+            digits = math.floor(math.log10(self)) - math.floor(math.log10(self.error)) + 2
+        return f"{float(self):.{min(max(digits, 2), 15)}g} ± {self.error:.2g}"
