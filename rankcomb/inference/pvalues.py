@@ -75,6 +75,7 @@ class Null:
     asymptotic: Callable[[], Fraction] | None
     contour: Callable[[], ContourTails] | None = None
     constant: bool = False  # the statistic cannot vary, as when all the data are equal
+    near_limit: bool = True  # whether "auto" may trust the limit law once the data are large
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ def find_pvalue(null: Null, settings: Settings) -> PValue:
                 return _by_method(null, settings._replace(method=method))
     affordable = int(seconds / null.resampling.seconds_each)
     if n_resamples is None and affordable < RESAMPLES:
-        if null.asymptotic:
+        if null.asymptotic and null.near_limit:
             return PValue(null.asymptotic(), "asymptotic")
         n_resamples = max(affordable, FEWEST_RESAMPLES)
     return _by_resampling(null, n_resamples or RESAMPLES, seed)

@@ -1,5 +1,6 @@
 """Tests that one of several samples has slipped away from the rest: Özkan's and Mosteller's."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -124,7 +125,10 @@ def _largest_row_null(doubled: np.ndarray) -> Null:
         variance = spread * b * (p - 1) / (p * (p * b - 1))
         return largest_deviate_tail(deviate(observed - replicates * b * (p * b + 1), variance), p)
 
-    return Null(Event(observed), exact, Resampling(draw, 1.5 * pools.size), asymptotic, constant=not spread)
+    # The largest of many sums lies far out, where a sum of few ranks is nothing like normal.
+    near_limit = 2 * replicates * b > (2 * math.log(p) + 6) ** 2
+    resampling = Resampling(draw, 1.5 * pools.size)
+    return Null(Event(observed), exact, resampling, asymptotic, constant=not spread, near_limit=near_limit)
 
 
 def mosteller_test(
@@ -168,7 +172,7 @@ def _top_run_null(sizes: tuple[int, ...], run: int) -> Null:
     N, long_enough = sum(sizes), Counter(size for size in sizes if size >= run)
 
     def exact() -> Fraction:
-        bits = run * np.log2(N / run * np.e)
+        bits = run * math.log2(N / run * math.e)
         require_within_limit("Mosteller's exact tail", seconds=bits * bits * 2e-12)
         ways = sum(times * fmpz.bin_uiui(size, run) for size, times in long_enough.items())
         return Fraction(int(ways), int(fmpz.bin_uiui(N, run)))

@@ -29,12 +29,16 @@ def draw(seed, sizes):
     return [[values.pop() for _ in range(size)] for size in sizes]
 
 
+def joined(groups):
+    return [value for group in groups for value in group]
+
+
 def mid_ranks(values):
     return [sum(w < v for w in values) + Fraction(values.count(v) + 1, 2) for v in values]
 
 
 def ranked(groups):
-    ranks = iter(mid_ranks(sum(groups, [])))
+    ranks = iter(mid_ranks(joined(groups)))
     return [[next(ranks) for _ in group] for group in groups]
 
 
@@ -48,7 +52,7 @@ def deals(groups):
             for others in deal(rest, sizes[1:]):
                 yield [[values[i] for i in picks], *others]
 
-    return deal(sum(groups, []), [len(group) for group in groups])
+    return deal(joined(groups), [len(group) for group in groups])
 
 
 def pvalue(outcomes, observed, alternative="greater", two_sided="doubled"):
@@ -128,7 +132,7 @@ def test_kruskal_wallis_and_pitman(seed, sizes):
 @pytest.mark.parametrize("sizes", [(4, 4), (2, 3, 2)])
 def test_normal_scores(seed, sizes):
     groups = draw(seed, sizes)
-    pool = sorted(sum(groups, []))
+    pool = sorted(joined(groups))
     scores = [Fraction(f"{score:.10f}") for score in expected_order_statistics(len(pool))]
     mean = {v: sum(s for s, w in zip(scores, pool, strict=True) if w == v) / pool.count(v) for v in pool}
     statistic, sides = (between, [{}]) if len(sizes) > 2 else (lambda g: sum(g[0]), SIDES)
@@ -167,7 +171,7 @@ def test_whitney(seed):
 @seeds
 def test_mosteller(seed):
     def statistic(groups):
-        rest = [sum(groups[:i] + groups[i + 1 :], []) for i in range(len(groups))]
+        rest = [joined(groups[:i] + groups[i + 1 :]) for i in range(len(groups))]
         return max(sum(v > max(others) for v in group) for group, others in zip(groups, rest, strict=True))
 
     groups = draw(seed, (3, 2, 2))
@@ -183,7 +187,7 @@ def test_runs(seed, sizes):
     def statistic(groups):
         pool = sorted((value, label) for label, group in enumerate(groups) for value in group)
         ties = [[label for _, label in tied] for _, tied in groupby(pool, key=lambda pair: pair[0])]
-        orders = [sum(order, ()) for order in product(*(set(permutations(tied)) for tied in ties))]
+        orders = [joined(order) for order in product(*(set(permutations(tied)) for tied in ties))]
         return Fraction(sum(len(list(groupby(order))) for order in orders), len(orders))
 
     groups = draw(seed, sizes)
@@ -194,7 +198,7 @@ def test_runs(seed, sizes):
 @pytest.mark.parametrize("sizes", [(4, 5), (3, 2, 3)])
 def test_median(seed, sizes):
     groups = draw(seed, sizes)
-    pool = sorted(sum(groups, []))
+    pool = sorted(joined(groups))
     middle = (pool[len(pool) // 2] + pool[(len(pool) - 1) // 2]) / 2
     holds_by_dealing(rc.median_test, groups, between, [{}], [[v > middle for v in g] for g in groups])
 
@@ -219,7 +223,7 @@ def test_haldane_smith(seed):
     sibships = [[rng.randint(0, 1) for _ in family] for family in ranks]
     choices = [combinations(r, sum(s)) for r, s in zip(ranks, sibships, strict=True)]
     outcomes = [sum(map(sum, choice)) for choice in product(*choices)]
-    observed = sum(r * s for r, s in zip(sum(ranks, []), sum(sibships, []), strict=True))
+    observed = sum(r * s for r, s in zip(joined(ranks), joined(sibships), strict=True))
     for side in SIDES:
         holds(rc.haldane_smith_test, (sibships, ranks), pvalue(outcomes, observed, **side), **side)
 

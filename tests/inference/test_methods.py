@@ -127,6 +127,8 @@ def test_auto_moves_on_as_the_data_grow():
     assert rc.kruskal_wallis_test(x[:60], y[:60], z[:60]).method == "monte-carlo"
     assert rc.kruskal_wallis_test(x, y, z).method == "asymptotic"
     assert rc.kruskal_wallis_test(x[:2], y[:2], z).method == "monte-carlo"
+    with rc.work_limit(seconds=0.1):
+        assert rc.slippage_test(x.reshape(-1, 2)).method == "monte-carlo"
 
 
 @pytest.mark.parametrize("test", THREE_SAMPLE_TESTS)
