@@ -72,9 +72,9 @@ class Scores:
         return start, bisect.bisect_right(self.scores, self.scores[index]) - start
 
 
-def bytes_per_state(groups: int, wide: bool) -> float:
-    """The memory of one step, for each state that it starts from."""
-    return groups * (12 * groups + (70 if wide else 40))
+def bytes_per_move(groups: int, wide: bool) -> float:
+    """The memory of one step, for each state that it reaches before equal ones are merged."""
+    return 18 * groups + (70 if wide else 40)
 
 
 def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Cost:
@@ -104,8 +104,8 @@ def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: boo
         log_states = _log_smaller(tables, _log_polytope(extents))
         if exchangeable:
             log_states -= _log_symmetry(taken, extents)
-        # Full groups make no move.
-        log_weight += math.log(0.3 + 0.7 * sum(map(operator.lt, taken, sizes)) / groups)
+        # A full group makes no move, but the attempt still costs.
+        log_weight += math.log(0.65 + 0.35 * sum(map(operator.lt, taken, sizes)) / groups)
         samples.append((done * length + dealt, max(log_states, 0) + log_weight - log_chance))
     total, peak = _total_and_peak(samples)
     bits = multinomial_bits(list(sizes)) * rounds[-1]
@@ -189,7 +189,7 @@ def _merging_cost(groups: int, steps: int, total: float, peak: float, bits: floa
     per_move = 3.5e-8 + 6e-9 * groups + (4e-8 + bits * 5e-11) * (bits > 70) + 3e-7 * groups * (spread > 2**56)
     return Cost(
         steps * (6e-5 + 1e-5 * groups + 2e-6 * groups**2) + total * groups * per_move,
-        1.5 * peak * (bytes_per_state(groups, bits > 70 or spread > 2**56) + bits / 4) / 1e9,
+        peak * (groups * bytes_per_move(groups, bits > 70 or spread > 2**56) + bits / 4) / 1e9,
     )
 
 

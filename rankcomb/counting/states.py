@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rankcomb.counting.polynomials import multinomial
-from rankcomb.counting.state_costs import Block, bytes_per_state
+from rankcomb.counting.state_costs import Block, bytes_per_move
 from rankcomb.counting.tallies import Integers, Outcomes, holding, integer_array, merge
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
@@ -53,7 +53,6 @@ def _deal(
     counts = np.ones(1, np.int64)
     steps = sum(len(block.scores) * block.times for block in blocks)
     for step, score in enumerate(track(_scores(blocks), "Merging states", steps), 1):
-        _require_memory(what, codes, counts)
         moved, moved_counts = [], []
         for group in range(groups):
             following = codes.copy()
@@ -66,7 +65,7 @@ def _deal(
                 fits &= following[later] < span * (sizes[later] + 1)
             moved.append(following.compress(fits, axis=1))
             moved_counts.append(counts[fits])
-        codes, counts = _merged(moved, moved_counts, fixed_total=True)
+        codes, counts = _merged(what, moved, moved_counts, fixed_total=True)
         if step % sum(sizes) == 0:
             codes %= span
     return codes // span, codes % span, counts
@@ -80,7 +79,6 @@ def scatter_by_states(what: str, scores: Sequence[int], classes: int, watched: i
     sums = holding(np.zeros((rows, 1), np.int64), sum(scores))
     counts = np.ones(1, np.int64)
     for score in track(scores, "Merging states"):
-        _require_memory(what, sums, counts)
         counts = holding(counts, int(counts.max()) * classes)
         moved, moved_counts = ([sums], [counts * (classes - watched)]) if watched < classes else ([], [])
         for row, weight in enumerate(weights):
@@ -89,7 +87,7 @@ def scatter_by_states(what: str, scores: Sequence[int], classes: int, watched: i
             _restore_order(following, row)
             moved.append(following)
             moved_counts.append(counts if weight == 1 else counts * weight)
-        sums, counts = _merged(moved, moved_counts, fixed_total=watched == classes)
+        sums, counts = _merged(what, moved, moved_counts, fixed_total=watched == classes)
     return Outcomes(sums, counts)
 
 
@@ -97,12 +95,6 @@ def _scores(blocks: Sequence[Block]) -> Iterator[int]:
     for block in blocks:
         for _ in range(block.times):
             yield from block.scores
-
-
-def _require_memory(what: str, codes: Integers, counts: Integers) -> None:
-    """The number of states was only estimated, so hold the real number against the limit too."""
-    wide = codes.dtype == object or counts.dtype == object
-    require_within_limit(what, gigabytes=len(counts) * bytes_per_state(len(codes), wide) / 1e9)
 
 
 def _restore_order(codes: Integers, raised: int) -> None:
@@ -113,7 +105,12 @@ def _restore_order(codes: Integers, raised: int) -> None:
         codes[row] = lower
 
 
-def _merged(moved: list[Integers], counts: list[Integers], fixed_total: bool) -> tuple[Integers, Integers]:
+def _merged(
+    what: str, moved: list[Integers], counts: list[Integers], fixed_total: bool
+) -> tuple[Integers, Integers]:
+    # The number of states was only estimated, so hold the real number against the limit too.
+    wide = moved[0].dtype == object or counts[0].dtype == object
+    require_within_limit(what, gigabytes=sum(map(len, counts)) * bytes_per_move(len(moved[0]), wide) / 1e9)
     codes = np.concatenate(moved, axis=1)
     moved.clear()
     first, merged = merge(_keys(codes[:-1] if fixed_total else codes), np.concatenate(counts))

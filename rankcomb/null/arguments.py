@@ -87,7 +87,9 @@ def simplest(value: Fraction) -> Exact:
 
 
 def _ratio(name: str, value: Any) -> tuple[int, int]:
-    if isinstance(value, int | Fraction):
+    # Mid-ranks come in bulk, and are the same in binary as in decimal.
+    is_mid_rank = isinstance(value, float) and abs(value) < 1e14 and value % 0.5 == 0
+    if is_mid_rank or isinstance(value, (int, Fraction)):
         return value.as_integer_ratio()
     if isinstance(value, Rational):
         return int(value.numerator), int(value.denominator)
