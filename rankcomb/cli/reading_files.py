@@ -29,6 +29,7 @@ NON_LATIN_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932"
 # A comma may be a decimal mark, so the others win when they explain the file as well.
 DELIMITERS = "\t;|,"
 SAMPLED_LINES = 300
+TITLE_LINES = 4
 
 
 class Sheet(NamedTuple):
@@ -108,8 +109,10 @@ def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     lines = list(numbered.values())
 
     def digits(delimiter: str) -> int:
-        cells = (cleaned(cell) for line in lines for cell in next(_reader([line], delimiter), []))
-        return sum(len(re.findall(r"\d", cell)) for cell in cells if is_number(cell))
+        rows = [map(cleaned, next(_reader([line], delimiter), [])) for line in lines]
+        counts = [sum(map(str.isdigit, "".join(filter(is_number, row)))) for row in rows]
+        # A year in a title is no evidence; a header, without numbers, follows it.
+        return sum(counts[counts.index(0) :] if 0 in counts[:TITLE_LINES] else counts)
 
     try:
         splitting = [d for d in DELIMITERS if any(len(next(_reader([line], d))) > 1 for line in lines)]

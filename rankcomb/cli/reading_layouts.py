@@ -14,7 +14,8 @@ from rankcomb.errors import InputError
 # Headings that say what a column is, even when it holds numbers.
 GROUP_HEADING = re.compile(r"group|treatment|condition|arm|sample|dose|level|birth (rank|order)")
 BLOCK_HEADING = re.compile(
-    r"|#|(.* )?id|block|subject|pair|patient|participant|judge|rater|sibship|family|row|index|obs|n[or]\."
+    r"|#|n[or]\.|(.* )?id|(block|subject|pair|patient|participant|judge|rater|sibship|family|row|index|obs)"
+    r" ?(id|n[or]\.?|number|#)?"
 )
 REMARK_HEADING = re.compile(r"(note|remark|comment)s?")
 
@@ -77,7 +78,10 @@ def read_layout(table: Table, roles: Roles, matched: bool, decimal: str | None) 
         if len(filled) != 1:
             first = table.columns[-1].cells[0]
             found = f"{listing([c.name for c in filled])} all do" if filled else f"{first} has {first.text!r}"
-            raise InputError(f"it is not clear which column holds the values ({found}); pass --value")
+            raise InputError(
+                f"it is not clear which column holds the values of the groups in {group.name!r} ({found}); "
+                "pass --value, or list the samples of a wide table with --columns"
+            )
         value = filled[0]
     if matched and block is None:
         candidates = [c for c in labels if c.name and _names_blocks(c)] or [c for c in labels if c.name]
@@ -90,12 +94,12 @@ def _names_blocks(column: Column) -> bool:
 
 
 def _repeats(column: Column) -> bool:
-    return len(column.distinct) < len(column.present)
+    return len(column.labels) < column.labels.total()
 
 
 def _row_labels(candidates: list[Column], values: list[Column]) -> Column | None:
     labels = [c for c in candidates if c not in values and (_names_blocks(c) or not c.numeric)]
-    return next((column for column in labels if len(column.distinct) == len(column.cells)), None)
+    return next((column for column in labels if len(column.labels) == len(column.cells)), None)
 
 
 def _find_group(
@@ -105,8 +109,8 @@ def _find_group(
     labels = [c for c in labels if not _names_blocks(c) and not REMARK_HEADING.fullmatch(name_key(c.name))]
     complete = [column for column in labels if all(cell.text for cell in column.cells)]
     # Labels with gaps are meant for the groups only if there is nothing else to compare.
-    repeating = [c for c in complete if _repeats(c) and (len(c.distinct) > 1 or len(numbers) < 2)]
-    repeating = [c for c in repeating if len(c.distinct) > 1] or repeating
+    repeating = [c for c in complete if _repeats(c) and (len(c.labels) > 1 or len(numbers) < 2)]
+    repeating = [c for c in repeating if len(c.labels) > 1] or repeating
     if not repeating and len(numbers) < 2:
         repeating = [c for c in labels if c not in complete and (_repeats(c) or not matched)]
     named = [c for c in (*numbers, *labels) if GROUP_HEADING.fullmatch(name_key(c.name)) and _repeats(c)]

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from rankcomb.errors import InputError
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|sd)\s*:?", re.IGNORECASE)
 FOOTNOTE = re.compile(r"[#*]|(source|notes?|generated|exported)\b|\(\d+ rows", re.IGNORECASE)
+NEARLY_NUMBER = re.compile(r"[\d<>~#]")
 # A ruled line, a code fence, or a unit in brackets.
 DECORATION = re.compile(r"[-=:][-=+: ]*|```\w*|[(\[][^\d()\[\]]+[)\]]")
 # How far down a header is looked for, and how many rows as wide as it may stand above it.
@@ -32,6 +34,11 @@ class Column:
     @cached_property
     def distinct(self) -> set[str]:
         return set(self.present)
+
+    @cached_property
+    def labels(self) -> Counter[str]:
+        """Read as labels, "None" and "NA" are text like any other."""
+        return Counter(cell.text for cell in self.cells if cell.text)
 
     @cached_property
     def numeric(self) -> bool:
@@ -81,7 +88,7 @@ def read_table(sheet: Sheet, header_row: int | None, expected: Sequence[str], tr
         notes.append(f"Everything above row {rows[start].number} was taken for a title.")
     header = rows[start].cells if has_header else []
     body = [row for row in rows[start + has_header :] if row.cells != header]
-    while len(body) > 1 and _is_footer(body[-1], body[-2]):
+    while len(body) > 1 and _ends_with_footer(body):
         notes.append(f"Row {body[-1].number} ({_filled(body.pop())[0][:40]!r}) was taken for a footer.")
     if not body:
         raise InputError(f"there are no data below the header in row {rows[start].number}")
@@ -109,10 +116,11 @@ def _is_decoration(row: Row) -> bool:
     return comment or all(map(DECORATION.fullmatch, _filled(row)))
 
 
-def _is_footer(row: Row, previous: Row) -> bool:
+def _ends_with_footer(body: list[Row]) -> bool:
+    previous, row = body[-2:]
     first, *others = _filled(row)
     if SUMMARY.fullmatch(first):
-        return first != _filled(previous)[0]
+        return not any(first in other.cells for other in body[:-1])
     if any(is_number(cell) or is_missing(cell) for cell in (first, *others)):
         return False
     return bool(FOOTNOTE.match(first)) or (row.number > previous.number + 1 and not others and " " in first)
@@ -138,7 +146,8 @@ def _find_start(rows: list[Row], header_row: int | None, expected: Sequence[str]
         return start, False
     for index in wide[1 : WIDE_TITLE_ROWS + 1]:
         set_off = rows[index].number > rows[index - 1].number + 1
-        if _reads_as_names(rows, index) and (set_off or _reads_as_names(rows, index - 1)):
+        named = [_reads_as_names(rows, earlier) for earlier in wide if earlier < index]
+        if _reads_as_names(rows, index) and (set_off or named[-1] or not any(named)):
             start = index
     return start, _is_header(rows, start)
 
@@ -164,7 +173,10 @@ def _reads_as_names(rows: list[Row], index: int) -> bool:
     if index + 1 == len(rows) or any(row.cells == cells for row in rows[:index]):
         return False
     return not any(
-        cell[0].isdigit() or is_number(cell) or is_missing(cell) or cell in _column_below(rows, index, place)
+        NEARLY_NUMBER.match(cell)
+        or is_number(cell)
+        or is_missing(cell)
+        or cell in _column_below(rows, index, place)
         for place, cell in enumerate(cells)
         if cell
     )

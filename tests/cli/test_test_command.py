@@ -76,6 +76,9 @@ SAVED = {
     "padded title": lambda t: "Bottle caps;;\n;;\n" + european(t),
     "title with a comma": lambda t: "Bottle caps, in June\n" + t,
     "title with a number": lambda t: "Bottle caps\nYear,1952\n\n" + t,
+    "title with a year": lambda t: "Bottle caps, 1952\n" + t,
+    "title with a year over semicolons": lambda t: "Bottle caps, 1952\n" + european(t),
+    "numbered rows": lambda t: each_line(t, lambda n, s: f"{100 + n if n else 'Subject No'},{s}"),
     "comment": lambda t: "# caps, per day, by machine\n" + t,
     "units": lambda t: t.replace("\n", "\n,(caps)\n", 1),
     "blank rows": lambda t: "\n" + t.replace("\n", "\n\n,,\n"),
@@ -203,6 +206,12 @@ def test_the_options_that_settle_ambiguities():
     assert groups(answer("dose,v\n10,5\n10,6\n2,7\n2,8\n")) == [("2", 2), ("10", 2)]
     assert groups(answer("g,v\nAA,1\nAA,2\nAa,3\n", "--order", "Aa,AA")) == [("Aa", 1), ("AA", 2)]
     assert answer("x\n1,5\n-2,5\n3\n", "--decimal", "comma", name="signed-rank")["statistic"] == 2
+
+
+@pytest.mark.parametrize("labels", [("None", "Low"), ("Mean", "Median"), ("NA", "EU")])
+def test_groups_with_the_names_of_gaps_and_totals_stay_groups(labels):
+    content = "g,v\n" + "".join(f"{label},{i}\n" for i, label in enumerate(labels * 2))
+    assert groups(answer(content)) == [(label, 2) for label in labels]
 
 
 def test_samples_with_the_names_of_roles_stay_samples():
