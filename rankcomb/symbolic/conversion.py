@@ -126,7 +126,9 @@ def _is_name(name: str) -> bool:
 
 def _convert(expression: sp.Basic, names: Mapping[sp.Symbol, str], depth: int) -> Term:
     if depth > 2 * CLAIM_LIMITS.nesting:
-        raise TooLargeError(f"the expression is nested too deeply; the limit is {CLAIM_LIMITS.nesting} levels")
+        raise TooLargeError(
+            f"the expression is nested too deeply; the limit is {CLAIM_LIMITS.nesting} levels"
+        )
     convert = functools.partial(_convert, names=names, depth=depth + 1)
     if expression.is_Rational:
         return num(Fraction(expression.p, expression.q))

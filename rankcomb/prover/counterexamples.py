@@ -1,0 +1,174 @@
+"""The search for a point where a claim fails: small points first, then points near its constants."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rankcomb.prover.claims import Statement
+from rankcomb.prover.kernel.signals import OutOfTime, TooBig, check_time, time_limit
+from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
+from rankcomb.prover.points import Point, size, stand_in_values
+from rankcomb.symbolic.algebra import tidy
+from rankcomb.symbolic.terms import subterms
+
+SECONDS_PER_FAR_POINT = 0.5
+SECONDS_FOR_FAR_POINTS = 2.5
+SECONDS_TO_SHRINK = 3
+MAX_FAR_POINTS = 400
+SMALL_CONSTANT = 4
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The sides differ at `point`, or one is undefined there (its value is None, and `reason` says why)."""
+
+    point: Point
+    values: tuple[Value | None, ...]
+    evaluator: Evaluator
+    reason: str | None = None
+
+
+class Examiner:
+    """Evaluates one claim, and remembers how far from the smallest point it has been found true."""
+
+    def __init__(self, claim: Statement) -> None:
+        self.claim = claim
+        self.symbolic, self.numeric = Evaluator(claim.indeterminates), Evaluator(())
+        self.stand_ins = stand_in_values(claim.indeterminates)
+        self.count = 0  # of the points passed, which come in order
+        self.complete: tuple[int, int] | None = (
+            None  # the size up to which all passed, and how many those are
+        )
+
+    def _compare(self, point: Point, evaluator: Evaluator, extra: Point) -> Failure | None:
+        values: list[Value | None] = []
+        reason = None
+        for side in self.claim.term.args:
+            try:
+                values.append(evaluator.value(side, {**extra, **point}))
+            except Undefined as undefined:
+                values.append(None)
+                reason = reason or f"undefined there: {undefined}"
+        return (
+            None
+            if not reason and values[0] == values[1]
+            else Failure(point, tuple(values), evaluator, reason)
+        )
+
+    def exactly(self, point: Point) -> Failure | None:
+        return self._compare(point, self.symbolic, {})
+
+    def quickly(self, point: Point) -> Failure | None:
+        """With numbers for the indeterminates: a difference there is a real one, though agreement shows nothing."""
+        if not self.claim.contains(point):
+            return None
+        failure = None
+        with _within(SECONDS_PER_FAR_POINT):
+            failure = self._compare(point, self.numeric, self.stand_ins)
+        if failure is None or not self.stand_ins:
+            return failure
+        with _within(4 * SECONDS_PER_FAR_POINT):
+            return self.exactly(point)
+        if failure.reason:  # the stand-ins may have hit a pole
+            return None
+        where = ", ".join(f"{name} = {value}" for name, value in self.stand_ins.items())
+        return Failure(point, failure.values, self.numeric, f"the values are those at {where}")
+
+    def small_points(self, count: int, seconds: float) -> Failure | None:
+        """Go on, in order, to the end of the size that holds the `count`-th point."""
+        with _within(seconds):
+            last = None
+            for position, point in enumerate(self.claim.points()):
+                if last is not None and size(point) > last:
+                    self.complete = max(self.complete or (0, 0), (last, position))
+                    if position >= count:
+                        return None
+                last = size(point)
+                if position >= self.count:
+                    if failure := self.exactly(point):
+                        return failure
+                    self.count += 1
+            self.complete = (last or 0, self.count)
+        return None
+
+    def far_points(self) -> Failure | None:
+        failure = None
+        with _within(SECONDS_FOR_FAR_POINTS):
+            for point in itertools.islice(self._near_constants(), MAX_FAR_POINTS):
+                check_time()
+                if failure := self.quickly(point):
+                    break
+        return failure and self.shrunk(failure)
+
+    def _near_constants(self) -> Iterator[Point]:
+        names, covered = self.claim.integers, (self.complete or (0, 0))[0]
+        parts = [
+            part
+            for t in (self.claim.term, *self.claim.conditions)
+            for u in (t, tidy(t))
+            for part in subterms(u)
+        ]
+        constants = {math.floor(abs(part.value)) for part in parts if part.op == "num"}
+        bases = list(itertools.islice(self.claim.points(), 3 if len(names) > 1 else 1))
+        groups = [group for count in (1, 2, len(names)) for group in itertools.combinations(names, count)]
+        seen = set()
+        for offsets, c in itertools.product(
+            [(0, 1), (-1, 2, 3)], sorted(c for c in constants if c > SMALL_CONSTANT)
+        ):
+            for center, offset, group, base in itertools.product(
+                (c, -c, 2 * c, c // 2), offsets, groups, bases
+            ):
+                for point in (
+                    {**base, **dict.fromkeys(group, center + offset)},
+                    {**base, **{v: base[v] + center + offset for v in group}},
+                ):
+                    key = tuple(point.values())
+                    if key not in seen and size(point) > covered and self.claim.contains(point):
+                        seen.add(key)
+                        yield point
+
+    def shrunk(self, failure: Failure) -> Failure:
+        """A smaller failure: by steps towards zero, then by going through the points in order while time lasts."""
+        with _within(SECONDS_TO_SHRINK):
+            while smaller := next(filter(None, map(self.quickly, _nearer_zero(failure.point))), None):
+                failure = smaller
+        with _within(SECONDS_TO_SHRINK):
+            for point in itertools.islice(self.claim.points(), self.count, None):
+                if size(point) >= size(failure.point):
+                    break
+                if smaller := self.quickly(point):
+                    return smaller
+        return failure
+
+    def checked_range(self) -> str | None:
+        if self.complete is None:
+            return None
+        if not self.claim.integers:
+            return "the one case that there is"
+        largest, count = self.complete
+        signed = any(
+            value < 0 for point in itertools.islice(self.claim.points(), count) for value in point.values()
+        )
+        total = " + ".join(f"|{name}|" if signed else name for name in self.claim.integers)
+        return f"every point of the domain with {total} <= {largest} ({count:,} point{'s' * (count != 1)})"
+
+
+@contextlib.contextmanager
+def _within(seconds: float) -> Iterator[None]:
+    """Give up the block silently when it runs too long or meets too large a value."""
+    with contextlib.suppress(OutOfTime, TooBig), time_limit(seconds):
+        yield
+
+
+def _nearer_zero(point: Point) -> Iterator[Point]:
+    check_time()
+    for group in [*[(name,) for name in point], tuple(point)]:
+        reach = min(abs(point[name]) for name in group)
+        for step in dict.fromkeys((reach, reach // 2, reach // 8, 2, 1)):
+            if 0 < step <= reach:
+                yield {
+                    **point,
+                    **{name: point[name] - (step if point[name] > 0 else -step) for name in group},
+                }

@@ -1,0 +1,269 @@
+"""Showing that a term is defined, or nonzero, at every point of a region.
+
+Each requirement is decided on its own, through whatever cases it needs. It raises MayFail where it
+cannot be shown.
+"""
+
+import contextlib
+from collections.abc import Callable
+from functools import lru_cache
+
+from rankcomb.prover.kernel import normaliser as normal
+from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
+from rankcomb.prover.kernel.forms import Power
+from rankcomb.prover.kernel.region import Region, branches
+from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign, check_time
+from rankcomb.prover.kernel.zeros import is_nonnegative, require_no_zero
+from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import RANGES, RELATIONS, SIGNATURES, Term, fresh_name, sym
+
+MAX_CASE_DEPTH = 24
+MAX_MODULUS = 1000
+
+
+def _renamed(term: Term, change: dict[str, Polynomial]) -> Term:
+    """Substitution with no tidying, which could drop an undefined part."""
+    change = {name: value for name, value in change.items() if name in term.free}
+    if not change:
+        return term
+    if term.op == "sym":
+        return change[term.value].term()
+    if term.op not in RANGES:
+        return Term(term.op, *[_renamed(arg, change) for arg in term.args])
+    body, index, low, high = term.args
+    name = fresh_name(body.free.union(change, *[value.variables for value in change.values()]), index.value)
+    body = _renamed(body, {**change, index.value: Polynomial.of(name)})
+    return Term(term.op, body, sym(name), _renamed(low, change), _renamed(high, change))
+
+
+def _by_cases(check: Callable[[Term, Region], None]) -> Callable[[Term, Region], None]:
+    @lru_cache(maxsize=1 << 15)
+    def run(term: Term, region: Region, depth: int = 0) -> None:
+        check_time()
+        try:
+            check(term, region)
+        except NeedsCase as need:
+            case = need.case
+            if depth >= MAX_CASE_DEPTH or (not isinstance(case, Sign) and case.modulus > MAX_MODULUS):
+                raise MayFail(f"{term} has too many cases") from None
+            for part, change in branches(region, case, fresh_name(region.variables | term.free)):
+                try:
+                    if not part.is_empty():
+                        run(_renamed(term, change), part, depth + 1)
+                except MayFail as doubt:
+                    raise MayFail(str(doubt), case) from None
+        except MayFail:
+            if not region.is_empty():
+                raise
+
+    return run
+
+
+def inside(term: Term, region: Region) -> tuple[Term, Region, str]:
+    """The body of a sum or product, a region that covers its range, and the name of its index there."""
+    body, index, low, high = term.args
+    name = fresh_name(region.variables | term.free, index.value)
+    variable, normaliser = Polynomial.of(name), normal.Normaliser(region)
+    lowest, highest = normaliser.polynomial(low), normaliser.polynomial(high)
+    limits = [*([variable - lowest] if lowest else []), *([highest - variable] if highest else [])]
+    body = body if name == index.value else _renamed(body, {index.value: variable})
+    return body, region.with_variable(name).where(*limits), name
+
+
+def _throughout(check: Callable[[Term, Region], None], term: Term, region: Region) -> None:
+    body, inner, name = inside(term, region)
+    try:
+        if not inner.is_empty():
+            check(body, inner)
+    except MayFail as doubt:
+        case = doubt.case
+        raise MayFail(str(doubt), None if case is None or name in case.variables else case) from None
+
+
+def _require_factors(
+    term: Term, region: Region, low: Operand, high: Operand, factor: Callable[[Term], Term]
+) -> None:
+    """factor(j) is defined and nonzero for low <= j <= high."""
+    j = sym(fresh_name(term.free | region.variables, "j"))
+    require_defined(
+        Term("product", Term("pow", factor(j), as_term(-1)), j, as_term(low), as_term(high)), region
+    )
+
+
+@_by_cases
+def require_defined(term: Term, region: Region) -> None:
+    op, args = term.op, term.args
+    if op in RELATIONS or (op not in SIGNATURES and op not in ("num", "sym", "add", "mul", "pow")):
+        raise Rejected(f"{term} is no expression")
+    if op == "If":
+        for side in args[0].args:
+            require_defined(side, region)
+            _require_number(side, region)
+        for branch in _branches(term, region):
+            require_defined(branch, region)
+        return
+    for arg in args[2:] if op in RANGES else args:
+        require_defined(arg, region)
+    if op in ("floor", "binomial", "ceiling", "Mod", "min", "max", "abs"):
+        for arg in args:
+            _require_number(arg, region)
+        integers = args[1:] if op == "binomial" else ()
+    else:
+        kinds = "xi" if op == "pow" else SIGNATURES.get(op, "")
+        integers = tuple(arg for kind, arg in zip(kinds, args, strict=False) if kind == "i")
+    for arg in integers:
+        _require_number(arg, region)
+        _require_integer(arg, region)
+    if op in RANGES:
+        _throughout(require_defined, term, region)
+    elif op == "pow":
+        _require_power(term, region)
+    elif op in ("factorial", "g", "h"):
+        _require_nonnegative(args[0], region)
+    if op in ("h", "Mod"):
+        require_nonzero(sub(1, args[2]) if op == "h" else args[1], region)
+    elif op == "ff":
+        require_defined(unabbreviated(term), region)
+    elif op == "rf":
+        _require_factors(term, region, args[1], -1, lambda j: add(args[0], j))
+    elif op == "qpochhammer":
+        _require_factors(term, region, args[2], -1, lambda j: _q_factor(args[0], args[1], j))
+
+
+def _q_factor(start: Term, base: Term, j: Term) -> Term:
+    return Term("add", as_term(1), Term("mul", as_term(-1), start, Term("pow", base, j)))
+
+
+def _branches(term: Term, region: Region) -> tuple[Term, ...]:
+    truth = normal.Normaliser(region).truth(term.args[0])
+    return term.args[1:] if truth is None else (term.args[1 if truth else 2],)
+
+
+def _require_number(term: Term, region: Region) -> None:
+    if not term.free <= region.variables:
+        raise Rejected(f"{term} must be a number, but holds an indeterminate")
+
+
+def _require_power(term: Term, region: Region) -> None:
+    base, exponent = term.args
+    if exponent.op == "num":
+        return None if exponent.value >= 0 else require_nonzero(base, region)
+    with contextlib.suppress(MayFail):
+        return require_nonzero(base, region)
+    polynomial = normal.Normaliser(region).polynomial(exponent)
+    if polynomial is None:
+        return _require_nonnegative(exponent, region)
+    if not is_nonnegative(polynomial, region) and not region.decide(polynomial):
+        require_nonzero(base, region)
+
+
+@_by_cases
+def _require_nonnegative(term: Term, region: Region) -> None:
+    polynomial = normal.Normaliser(region).polynomial(term)
+    if not (_sign(term, region) >= 0 if polynomial is None else is_nonnegative(polynomial, region)):
+        raise MayFail(f"{term} may be negative", polynomial and region.open_case(polynomial))
+
+
+@_by_cases
+def _require_integer(term: Term, region: Region) -> None:
+    if term.is_integer or term.op in ("sym", "floor", "ceiling", "factorial"):
+        return
+    try:
+        if normal.Normaliser(region).integer(term) is not None:
+            return
+    except NeedsCase:
+        raise
+    except Rejected:
+        raise MayFail(f"{term} may not be an integer") from None
+    if term.op == "sum":
+        return _throughout(_require_integer, term, region)
+    if term.op not in ("add", "mul", "pow", "binomial", "Mod", "min", "max", "abs"):
+        raise MayFail(f"{term} may not be an integer")
+    for arg in term.args:
+        _require_integer(arg, region)
+    if term.op == "pow":
+        _require_nonnegative(term.args[1], region)
+
+
+@_by_cases
+def require_nonzero(term: Term, region: Region) -> None:
+    """For a term that is defined on the region."""
+    op, args = term.op, term.args
+    if op in ("mul", "If"):
+        for part in args if op == "mul" else _branches(term, region):
+            require_nonzero(part, region)
+    elif op == "pow":
+        require_nonzero(args[0], region)
+    elif op == "product":
+        _throughout(require_nonzero, term, region)
+    elif op in ABBREVIATIONS:
+        require_nonzero(unabbreviated(term), region)
+    elif op == "rf":
+        _require_factors(term, region, 0, sub(args[1], 1), lambda j: add(args[0], j))
+    elif op == "qpochhammer":
+        _require_factors(term, region, 0, sub(args[2], 1), lambda j: _q_factor(args[0], args[1], j))
+    elif op == "g":
+        _require_factors(term, region, 1, args[0], lambda j: _q_factor(sub(1, args[1]), args[2], j))
+    elif op == "binomial":
+        _require_nonnegative(args[1], region)
+        with contextlib.suppress(MayFail):
+            return _require_factors(term, region, 0, sub(args[1], 1), lambda j: sub(args[0], j))
+        _require_nonnegative(sub(*args), region)
+    elif op in ("qbinomial", "f"):
+        _require_nonnegative(args[1], region)
+        _require_nonnegative(sub(args[0], args[1]), region)
+        # Its roots are roots of unity other than 1, and -1 is the only one that a value can be.
+        require_nonzero(mul(add(args[2], 1), args[2] if op == "f" else 1), region)
+    elif op != "factorial" and not (op == "sym" and term.value not in region.variables):
+        _require_nonzero_form(term, region)
+
+
+def _require_nonzero_form(term: Term, region: Region) -> None:
+    if term.op == "num" and term.value:
+        return
+    normaliser = normal.Normaliser(region)
+    form = normaliser.form(term)
+    if len(form.terms) > 1:
+        normaliser.without_signs(form)
+    case = None
+    # A power of an indeterminate, a prime or -1 is a unit, whatever the rest of the form does.
+    units = all(isinstance(a.meaning, Power) and isinstance(a.meaning.base, str | int) for a in form.atoms())
+    if len(form.terms) == 1 and units:
+        try:
+            return require_no_zero(next(iter(form.terms.values())).num, normaliser.field, region)
+        except MayFail as doubt:
+            case = doubt.case
+    if _sign(term, region) <= 0:
+        raise MayFail(f"{term} may be zero", case)
+
+
+def _sign(term: Term, region: Region) -> int:
+    """From the shape of a term, with its indeterminates positive: 1 for > 0, 0 for >= 0, -1 for unknown."""
+    op, args = term.op, term.args
+    if op == "sym" and term.value not in region.variables:
+        return 1
+    polynomial = normal.Normaliser(region).polynomial(term) if term.free <= region.variables else None
+    if polynomial is not None:
+        return sum(is_nonnegative(polynomial.cleared() - bound, region) for bound in (0, 1)) - 1
+    if op in ("add", "mul"):
+        signs = [_sign(arg, region) for arg in args]
+        return max(signs) if op == "add" and min(signs) >= 0 else min(signs)
+    if op == "pow":
+        sign = _sign(args[0], region)
+        return max(sign, 0) if args[1].is_integer and args[1].value % 2 == 0 else sign
+    if op in ("binomial", "qbinomial", "f"):
+        known = _sign(args[0], region) >= 0 and (op == "binomial" or _sign(args[2], region) > 0)
+        top = normal.Normaliser(region).polynomial(args[0])
+        if not known or top is None or not top.is_integer_valued():
+            return -1
+        return int(all(_sign(part, region) >= 0 for part in (args[1], sub(args[0], args[1]))))
+    if op == "g":
+        return 1 if _sign(sub(args[1], 1), region) >= 0 and _sign(args[2], region) > 0 else -1
+    if op in RANGES:
+        try:
+            sign = _sign(*inside(term, region)[:2])
+        except Rejected:  # a case in the index is none of the caller's
+            return -1
+        return sign if op == "product" or _sign(sub(args[3], args[2]), region) >= 0 else min(sign, 0)
+    return 1 if op == "factorial" else -1

@@ -1,0 +1,132 @@
+"""Terms to normal forms, on one region.
+
+The terms must be defined on the region. Then, at each point, a form can be written so that no
+denominator in it vanishes there, and its value is the term's. Rewriting it so only renames atoms,
+which cannot turn a zero form into another. Hence a zero form proves a zero term.
+"""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from operator import add, mul
+
+from rankcomb.prover.kernel import ladders, powers, ranges
+from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
+from rankcomb.prover.kernel.field import Field, Ratio, constant
+from rankcomb.prover.kernel.forms import Atom, Form, Meaning, Opaque, Power
+from rankcomb.prover.kernel.region import Region, negation, residues_for
+from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Residues
+from rankcomb.symbolic.algebra import fingerprint, sub
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.terms import Term
+
+
+class Normaliser:
+    """Forms from one normaliser share their atoms, and only they can be combined."""
+
+    def __init__(self, region: Region) -> None:
+        self.region = region
+        self.field = Field()
+        self.atoms: list[Atom] = []
+        self._named: dict[object, Atom] = {}
+        self.forms: dict[Term, Form] = {}
+
+    def form(self, term: Term) -> Form:
+        if term not in self.forms:
+            if term.op in ABBREVIATIONS:
+                form: Form | None = self.form(unabbreviated(term))
+            else:
+                form = _RULES[term.op](self, term) if term.op in _RULES else None
+            self.forms[term] = Form.of(self.opaque(term)) if form is None else form
+        return self.forms[term]
+
+    def atom(self, meaning: Meaning, name: object = None) -> Atom:
+        """A new atom, or the one already known by `name`."""
+        if name in self._named:
+            return self._named[name]
+        self.atoms.append(Atom(len(self.atoms), meaning))
+        if name is not None:
+            self._named[name] = self.atoms[-1]
+        return self.atoms[-1]
+
+    def opaque(self, term: Term) -> Atom:
+        return self.atom(Opaque(term), fingerprint(term))
+
+    def without_signs(self, form: Form) -> Form:
+        """`form` itself, or a request for the parity that settles a (-1)^n in it."""
+        for atom in form.atoms():
+            if atom.is_sign and isinstance(atom.meaning, Power):
+                raise NeedsCase(Residues(atom.meaning.basis[0], 2))
+        return form
+
+    def ratio(self, term: Term) -> Ratio | None:
+        return self.without_signs(self.form(term)).ratio()
+
+    def polynomial(self, term: Term) -> Polynomial | None:
+        """The polynomial in the integer variables that `term` equals on the region, if there is one."""
+        if term.free <= self.region.variables and (plain := as_polynomial(term)) is not None:
+            return plain
+        ratio = self.ratio(term)
+        return None if ratio is None else self.field.to_polynomial(ratio)
+
+    def integer(self, term: Term) -> Polynomial | None:
+        """Like `polynomial`, for a term in an integer's place: the result is an integer at all points."""
+        polynomial = self.polynomial(term)
+        if polynomial is None:
+            return None
+        if case := residues_for(polynomial):
+            raise NeedsCase(case)
+        if polynomial.constant.denominator != 1:
+            raise Rejected(f"{term} is not an integer")
+        return polynomial
+
+    def truth(self, condition: Term) -> bool | None:
+        """Whether a comparison holds, which must not vary on the region; None if it is not polynomial."""
+        difference = self.polynomial(sub(*condition.args))
+        if difference is None:
+            return None
+        if condition.op in ("=", "!="):
+            equal = not self.region.excludes(difference)
+            equal = equal and self.region.decide(difference) and self.region.decide(-difference)
+            return equal == (condition.op == "=")
+        larger = difference if condition.op[0] == ">" else -difference
+        return self.region.decide(larger if condition.op.endswith("=") else negation(-larger))
+
+
+def _symbol(normaliser: Normaliser, term: Term) -> Form:
+    if term.value in normaliser.region.variables:
+        return Form.of(normaliser.field.variable(None, term.value))
+    return Form.of(normaliser.field.variable(term.value, None))
+
+
+def _floor(normaliser: Normaliser, term: Term) -> Form | None:
+    polynomial = normaliser.polynomial(term.args[0])
+    if polynomial is None:
+        return None
+    if case := residues_for(polynomial):
+        raise NeedsCase(case)
+    whole = polynomial - polynomial.constant + math.floor(polynomial.constant)
+    return Form.of(normaliser.field.from_polynomial(whole))
+
+
+def _conditional(normaliser: Normaliser, term: Term) -> Form | None:
+    truth = normaliser.truth(term.args[0])
+    return None if truth is None else normaliser.form(term.args[1 if truth else 2])
+
+
+_RULES: dict[str, Callable[[Normaliser, Term], Form | None]] = {
+    "num": lambda _, term: Form.of(constant(term.value)),
+    "sym": _symbol,
+    "add": lambda normaliser, term: reduce(add, map(normaliser.form, term.args)),
+    "mul": lambda normaliser, term: reduce(mul, map(normaliser.form, term.args)),
+    "floor": _floor,
+    "If": _conditional,
+    "pow": powers.power,
+    "factorial": ladders.factorial,
+    "binomial": ladders.binomial,
+    "rf": ladders.rising_factorial,
+    "qbinomial": ladders.qbinomial,
+    "qpochhammer": ladders.qpochhammer,
+    "sum": ranges.sum_or_product,
+    "product": ranges.sum_or_product,
+}

@@ -1,0 +1,75 @@
+"""The normal form of a sum or product: written out if short, else an atom and the terms at its ends."""
+
+from typing import TYPE_CHECKING
+
+from rankcomb.prover.kernel import definedness
+from rankcomb.prover.kernel.forms import Atom, Form, Range
+from rankcomb.prover.kernel.signals import MayFail
+from rankcomb.symbolic.algebra import Operand, add, body_fingerprint, mul, substitute
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import Term
+
+if TYPE_CHECKING:
+    from rankcomb.prover.kernel.normaliser import Normaliser
+
+MAX_WRITTEN_OUT = 64
+
+
+def body_at(term: Term, index: Operand) -> Term:
+    return substitute(term.args[0], {term.args[1].value: index})
+
+
+def sum_or_product(normaliser: "Normaliser", term: Term) -> Form | None:
+    low, high = normaliser.integer(term.args[2]), normaliser.integer(term.args[3])
+    if low is None or high is None:
+        return None
+    join = add if term.op == "sum" else mul
+    count = high - low + 1
+    if normaliser.region.holds(-count) or not normaliser.region.decide(count):
+        return normaliser.form(join())
+    if not count.degree and count.constant <= MAX_WRITTEN_OUT:
+        return normaliser.form(join(*[body_at(term, low + j) for j in range(int(count.constant))]))
+    new = Range(term, body_fingerprint(term), low, high)
+    for atom in list(normaliser.atoms):
+        if isinstance(atom.meaning, Range) and atom.meaning.body == new.body:
+            relate = _related_sum if term.op == "sum" else _related_product
+            if (form := relate(normaliser, atom, atom.meaning, new)) is not None:
+                return form
+    return Form.of(normaliser.atom(new))
+
+
+def _between(normaliser: "Normaliser", term: Term, old: Polynomial, new: Polynomial) -> list[Term] | None:
+    """The terms whose index is above one of two limits and at most the other, if few and all defined."""
+    gap = new - old
+    if gap.degree or abs(gap.constant) > MAX_WRITTEN_OUT:
+        return None
+    start = old if gap.constant > 0 else new
+    indices = [start + j + 1 for j in range(abs(int(gap.constant)))]
+    if indices:
+        try:
+            ends = Term("sum", *term.args[:2], indices[0].term(), indices[-1].term())
+            definedness.require_defined(ends, normaliser.region)
+        except MayFail:
+            return None
+    return [body_at(term, index) for index in indices]
+
+
+def _related_sum(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -> Form | None:
+    above = _between(normaliser, new.term, old.high, new.high)
+    below = None if above is None else _between(normaliser, new.term, old.low - 1, new.low - 1)
+    if above is None or below is None:
+        return None
+    upper_sign = 1 if (new.high - old.high).constant > 0 else -1
+    lower_sign = 1 if (new.low - old.low).constant < 0 else -1
+    return Form.of(atom) + normaliser.form(add(mul(upper_sign, add(*above)), mul(lower_sign, add(*below))))
+
+
+def _related_product(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -> Form | None:
+    # With one lower limit, the shortest of these products is a factor of them all, whatever vanishes.
+    factors = _between(normaliser, new.term, old.high, new.high) if old.low == new.low else None
+    if factors is None:
+        return None
+    extra = normaliser.form(mul(*factors))
+    if (new.high - old.high).constant >= 0:
+        return Form.of(atom) * extra
+    return Form.of(atom) * extra**-1 if len(extra.terms) == 1 else None

@@ -1,0 +1,225 @@
+"""The exact value of a term at one integer point: a fraction, or a rational function."""
+
+import math
+import operator
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+
+from flint import fmpz, fmpz_mpoly_ctx
+
+from rankcomb.counting.polynomials import gaussian_binomial
+from rankcomb.prover.kernel.field import MAX_BITS, MAX_DEGREE, Ratio, constant
+from rankcomb.prover.kernel.signals import Rejected, TooBig, check_time
+from rankcomb.symbolic.terms import RANGES, Number, Term
+
+Value = Number | Ratio
+
+MAX_TERMS = 1_000_000
+MAX_GAUSSIAN_DEGREE = 40_000
+
+_COMPARISONS = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+    "<=": operator.le,
+    "<": operator.lt,
+}
+
+
+class Undefined(Rejected):
+    """A term has no value at the point."""
+
+
+class Evaluator:
+    def __init__(self, indeterminates: Collection[str]) -> None:
+        self.names = sorted(indeterminates)
+        self.context = fmpz_mpoly_ctx.get(("v", max(1, len(self.names))), "lex")
+        self.generators = dict(zip(self.names, map(Ratio, self.context.gens()), strict=False))
+        self._gaussians: dict[tuple[int, int, Value], Value] = {}
+
+    def value(self, term: Term, point: Mapping[str, Value]) -> Value:
+        op, args = term.op, term.args
+        if op == "num":
+            value: Value = term.value
+            return value
+        if op == "sym":
+            return point[term.value] if term.value in point else self.generators[term.value]
+        if op == "If":
+            return self.value(args[1 if self.holds(args[0], point) else 2], point)
+        if op in RANGES:
+            return self._range(term, point)
+        values = [self.value(arg, point) for arg in args]
+        if op == "add":
+            return sum(values[1:], values[0])
+        if op == "mul":
+            return _product(values)
+        try:
+            return self._function(op, values)
+        except Undefined as undefined:
+            raise Undefined(f"{term} {undefined}") from None
+        except TooBig as size:
+            raise TooBig(f"{term} is too large: {size}") from None
+
+    def holds(self, condition: Term, point: Mapping[str, Value]) -> bool:
+        sides = [_number(self.value(side, point)) for side in condition.args]
+        return bool(_COMPARISONS[condition.op](*sides))
+
+    def _range(self, term: Term, point: Mapping[str, Value]) -> Value:
+        body, index = term.args[:2]
+        limits = [self.value(limit, point) for limit in term.args[2:]]
+        try:
+            low, high = map(_integer, limits)
+        except Undefined as undefined:
+            raise Undefined(f"a limit of the {term.op} over {index} {undefined}") from None
+        if high - low >= MAX_TERMS:
+            raise TooBig(f"the {term.op} over {index} is too large: the limit is {MAX_TERMS:,} terms")
+        inner = dict(point)
+        result: Value = int(term.op == "product")
+        for inner[index.value] in range(low, high + 1):
+            check_time()
+            try:
+                part = self.value(body, inner)
+            except Undefined as undefined:
+                raise Undefined(f"{undefined} at {index} = {inner[index.value]}") from None
+            result = result + part if term.op == "sum" else _product([result, part])
+        return result
+
+    def _function(self, op: str, values: list[Value]) -> Value:
+        first, last = values[0], values[-1]
+        if op == "pow":
+            return _power(first, _integer(last))
+        if op == "factorial":
+            return _rising(1, _natural(first))
+        if op == "binomial":
+            return _binomial(_number(first), _integer(last))
+        if op in ("rf", "ff"):
+            return _rising(first if op == "rf" else first - last + 1, _integer(last))
+        if op == "qpochhammer":
+            return _pochhammer(first, values[1], _integer(last))
+        if op in ("g", "h"):
+            value = _pochhammer((1 - _integer(values[1])) * last, last, _natural(first))
+            return value if op == "g" else value * _power(1 - last, -1)
+        if op in ("qbinomial", "f"):
+            n, k = _integer(first), _integer(values[1])
+            if not 0 <= k <= n:
+                return 0
+            return self._gaussian(n, min(k, n - k), last) * _power(last, k * (k + 1) // 2 if op == "f" else 0)
+        numbers = [_number(value) for value in values]
+        if op == "Mod":
+            return numbers[0] - numbers[1] * math.floor(numbers[0] * _number(_power(numbers[1], -1)))
+        if op in ("min", "max"):
+            return min(numbers) if op == "min" else max(numbers)
+        if op == "abs":
+            return abs(numbers[0])
+        return {"floor": math.floor(numbers[0]), "ceiling": math.ceil(numbers[0])}[op]
+
+    def _gaussian(self, n: int, k: int, q: Value) -> Value:
+        if q == 1 or k == 0:
+            return _binomial(n, k)
+        if not isinstance(q, Ratio) and q not in (0, -1):
+            return _pochhammer(_power(q, n - k + 1), q, k) * _power(_pochhammer(q, q, k), -1)
+        degree = k * (n - k)
+        if degree > MAX_GAUSSIAN_DEGREE:
+            raise TooBig(f"its degree is above the limit of {MAX_GAUSSIAN_DEGREE:,}")
+        if (n, k, q) not in self._gaussians:
+            base = q if isinstance(q, Ratio) else constant(q, self.context)
+            _power(base, degree)  # refuses what would be too large
+            self._gaussians[n, k, q] = Ratio(
+                _homogeneous(gaussian_binomial(n, k), base).num, base.den**degree
+            )
+        return self._gaussians[n, k, q]
+
+
+def _homogeneous(coefficients: list[int], x: Ratio) -> Ratio:
+    """The sum of coefficients[i] * x.num^i * x.den^(degree - i), by halves."""
+    if len(coefficients) == 1:
+        return constant(coefficients[0], x.num.context())
+    if len(x.num) == 1 and x.den.is_one() and x.num.leading_coefficient() == 1 and not x.num.is_one():
+        steps = x.num.monomial(0)
+        terms = {tuple(i * step for step in steps): c for i, c in enumerate(coefficients)}
+        return Ratio(x.num.context().from_dict(terms))
+    half = len(coefficients) // 2
+    low, high = _homogeneous(coefficients[:half], x), _homogeneous(coefficients[half:], x)
+    return low * Ratio(x.den) ** (len(coefficients) - half) + high * Ratio(x.num) ** half
+
+
+def _number(value: Value) -> Number:
+    number = value.number() if isinstance(value, Ratio) else value
+    if number is None:
+        raise Undefined("needs a number where it has an indeterminate")
+    return number
+
+
+def _integer(value: Value) -> int:
+    number = _number(value)
+    if number.denominator != 1:
+        raise Undefined(f"needs an integer where it has {number if _bits(number) < 99 else 'a fraction'}")
+    return int(number)
+
+
+def _natural(value: Value) -> int:
+    if (count := _integer(value)) < 0:
+        raise Undefined("has a negative argument")
+    return count
+
+
+def _bits(value: Number) -> int:
+    return max(abs(value.numerator), value.denominator).bit_length()
+
+
+def _require_bits(bits: int) -> None:
+    if bits > MAX_BITS:
+        raise TooBig(f"the limit for a number is {MAX_BITS:,} bits")
+
+
+def _product(values: list[Value]) -> Value:
+    result = values[0]
+    for value in values[1:]:
+        if not isinstance(result, Ratio):
+            _require_bits(_bits(result))
+        result = result * value
+    return result
+
+
+def _power(base: Value, exponent: int) -> Value:
+    if exponent < 0 and not base:
+        raise Undefined("divides by zero")
+    if isinstance(base, Ratio):
+        if abs(exponent) > MAX_DEGREE:
+            raise TooBig(f"the limit for a degree is {MAX_DEGREE:,}")
+        return base**exponent
+    _require_bits((_bits(base) - 1) * abs(exponent))
+    return base**exponent if exponent >= 0 else Fraction(base) ** exponent
+
+
+def _rising(x: Value, count: int) -> Value:
+    if count < 0:
+        return _power(_rising(x + count, -count), -1)
+    _require_bits(count * max(count.bit_length(), 1 if isinstance(x, Ratio) else _bits(x)))
+    if isinstance(x, int):
+        return int(fmpz(x).rising(count))
+    return _product([1, *[x + j for j in range(count)]])
+
+
+def _binomial(top: Number, k: int) -> Value:
+    if k < 0:
+        return 0
+    if top.denominator == 1 and top >= 0:
+        _require_bits(min(int(top), min(k, int(top) - k) * _bits(top)))
+        return math.comb(int(top), k)
+    return _rising(top - k + 1, k) * _power(_rising(1, k), -1)
+
+
+def _pochhammer(x: Value, q: Value, count: int) -> Value:
+    if count < 0:
+        return _power(_pochhammer(x * _power(q, count), q, -count), -1)
+    if q == 1:
+        return _power(1 - x, count)
+    if count * count > 2 * MAX_DEGREE:
+        raise TooBig(f"the limit for a degree is {MAX_DEGREE:,}")
+    result: Value = 1
+    for _ in range(count):
+        check_time()
+        result, x = _product([result, 1 - x]), x * q
+    return result

@@ -1,0 +1,112 @@
+"""The extent of a region, and its points from the smallest up."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+
+from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.signals import Rejected, check_time
+from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import Term
+
+Point = dict[str, int]
+
+FAR = 10**30
+MAX_MISSES = 30_000
+
+
+@lru_cache(maxsize=1 << 12)
+def lower_bound(region: Region, polynomial: Polynomial) -> int | None:
+    """The largest integer that `polynomial` is shown not to fall below."""
+    if not region.holds(polynomial + FAR) or region.is_empty():
+        return None
+    low, high = -1, 1
+    while not region.holds(polynomial - low):
+        low, high = 2 * low, low
+    while region.holds(polynomial - high):
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if region.holds(polynomial - middle) else (low, middle)
+    return low
+
+
+def upper_bound(region: Region, polynomial: Polynomial) -> int | None:
+    bound = lower_bound(region, -polynomial)
+    return None if bound is None else -bound
+
+
+def size(point: Point) -> int:
+    return sum(map(abs, point.values()))
+
+
+def points_by_size(
+    names: Sequence[str], regions: Sequence[Region], accept: Callable[[Point], bool]
+) -> Iterator[Point]:
+    """The accepted points within the regions' bounds, by the sum of their absolute values.
+
+    It ends after the last point, or after many misses in a row.
+    """
+    axes = []
+    for name in names:
+        lows = [lower_bound(region, Polynomial.of(name)) for region in regions]
+        highs = [upper_bound(region, Polynomial.of(name)) for region in regions]
+        axes.append(
+            (min(-FAR if b is None else b for b in lows), max(FAR if b is None else b for b in highs))
+        )
+    signed = Polynomial(
+        {(name,): (low >= 0) - (high <= 0) for name, (low, high) in zip(names, axes, strict=True)}
+    )
+    start = max(0, min(lower_bound(region, signed) or 0 for region in regions))
+    misses = 0
+    for total in range(start, sum(max(-low, high) for low, high in axes) + 1):
+        misses += 1
+        for values in _with_total(axes, total):
+            check_time()
+            point = dict(zip(names, values, strict=True))
+            misses += 1
+            if accept(point):
+                misses = 0
+                yield point
+            elif misses > MAX_MISSES:
+                return
+        if misses > MAX_MISSES:
+            return
+
+
+def _with_total(axes: list[tuple[int, int]], total: int) -> Iterator[tuple[int, ...]]:
+    if not axes:
+        yield ()
+        return
+    (low, high), rest = axes[0], axes[1:]
+    least, most = sum(max(0, a, -b) for a, b in rest), sum(max(-a, b) for a, b in rest)
+    for distance in range(max(0, low, -high, total - most), min(max(-low, high), total - least) + 1):
+        for value in dict.fromkeys((distance, -distance)):
+            if low <= value <= high:
+                yield from ((value, *others) for others in _with_total(rest, total - distance))
+
+
+def region_points(region: Region) -> Iterator[Point]:
+    def within(point: Point) -> bool:
+        return all(constraint.at(point) >= 0 for constraint in region.constraints)
+
+    return iter(()) if region.is_empty() else points_by_size(sorted(region.variables), [region], within)
+
+
+def nonzero_point(term: Term, region: Region, count: int) -> Point | None:
+    """One of the region's first `count` points where `term` is undefined or not zero. For guidance only."""
+    stand_ins = stand_in_values(term.free - region.variables)
+    for point in itertools.islice(region_points(region), count):
+        try:
+            if Evaluator(()).value(term, {**stand_ins, **point}):
+                return point
+        except Rejected:
+            return point
+    return None
+
+
+def stand_in_values(indeterminates: frozenset[str]) -> dict[str, int]:
+    """Numbers to put for indeterminates where a quick look is enough: primes, so that no product is 1."""
+    primes = (p for p in itertools.count(1009, 2) if all(p % d for d in range(3, min(p, 400), 2)))
+    return dict(zip(sorted(indeterminates), primes, strict=False))
