@@ -1,12 +1,27 @@
 """Exact numbers as text, at any size, and the short tables in which distributions print."""
 
 import html
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 SHOWN_ROWS = 30
 SHOWN_DIGITS = 30
+
+
+class Tabulated(ABC):
+    """Prints as a table, in a terminal and in Jupyter."""
+
+    @abstractmethod
+    def _table(self) -> tuple[str, list[list[str]]]:
+        """The title, and the rows with the header first."""
+
+    def __str__(self) -> str:
+        return as_text(*self._table())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._table())
 
 
 def significant(value: Fraction | int, digits: int = 4) -> str:

@@ -29,7 +29,7 @@ class Factor(NamedTuple):
     power: int = 1
 
 
-class Distribution:
+class Distribution(display.Tabulated):
     """The law of a statistic over equally likely outcomes: `counts[i]` of them give `support[i]`.
 
     Probabilities are fractions. A float argument within rounding error of a value of the support
@@ -184,12 +184,6 @@ class Distribution:
         size = len(self._counts)
         ends = f"from {self._value(0)} to {self._value(size - 1)}"
         return f"<Distribution of {self.name}: {display.summary(size, self.total)}, {ends}>"
-
-    def __str__(self) -> str:
-        return display.as_text(*self._table())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(*self._table())
 
     def _table(self) -> tuple[str, list[list[str]]]:
         def row(index: int) -> list[str]:

@@ -12,7 +12,7 @@ from rankcomb.null.arguments import Exact, Number, exact, is_collection
 from rankcomb.null.distribution import Distribution, indeterminate
 
 
-class JointDistribution:
+class JointDistribution(display.Tabulated):
     """The joint law of statistics over equally likely outcomes: `counts[i]` give the tuple `support[i]`.
 
     >>> from rankcomb.null import joint_rank_sums
@@ -23,8 +23,8 @@ class JointDistribution:
 
     def __init__(self, counts: Mapping[tuple[Exact, ...], int], name: str, variables: Iterable[str]) -> None:
         self.name, self.variables = name, tuple(variables)
-        self._table = dict(sorted(counts.items()))
-        self.support, self.counts = tuple(self._table), tuple(self._table.values())
+        self._counts_at = dict(sorted(counts.items()))
+        self.support, self.counts = tuple(self._counts_at), tuple(self._counts_at.values())
         self.total = sum(self.counts)
 
     def pmf(self, *values: Number | Iterable[Number]) -> Fraction:
@@ -32,16 +32,16 @@ class JointDistribution:
         point: tuple[Any, ...] = tuple(
             exact("each value", value) for value in self._one_each("values", values)
         )
-        return Fraction(self._table.get(point, 0), self.total)
+        return Fraction(self._counts_at.get(point, 0), self.total)
 
     def probability(self, event: Callable[..., object]) -> Fraction:
         """The probability that `event(*values)` is true."""
-        return Fraction(sum(count for values, count in self._table.items() if event(*values)), self.total)
+        return Fraction(sum(count for values, count in self._counts_at.items() if event(*values)), self.total)
 
     def map(self, statistic: Callable[..., Number], name: str = "a statistic") -> Distribution:
         """The law of `statistic(*values)`. Return integers or fractions, so that equal values merge."""
         counts: Counter[Number] = Counter()
-        for values, count in self._table.items():
+        for values, count in self._counts_at.items():
             counts[statistic(*values)] += count
         return Distribution(counts, name)
 
@@ -61,20 +61,14 @@ class JointDistribution:
         return sympy.Add(
             *(
                 count * math.prod(x ** sympy.Rational(value) for x, value in zip(bases, values, strict=True))
-                for values, count in self._table.items()
+                for values, count in self._counts_at.items()
             )
         )
 
     def __repr__(self) -> str:
         return f"<JointDistribution of {self.name}: {display.summary(len(self.counts), self.total)}>"
 
-    def __str__(self) -> str:
-        return display.as_text(*self._rows())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(*self._rows())
-
-    def _rows(self) -> tuple[str, list[list[str]]]:
+    def _table(self) -> tuple[str, list[list[str]]]:
         def row(index: int) -> list[str]:
             count = self.counts[index]
             share = display.significant(Fraction(count, self.total))
