@@ -209,9 +209,10 @@ def _polynomial(terms: list[Term], keep_first: bool = False) -> Factorization:
     if all(e.is_Rational for _, e in terms):
         terms.sort(key=lambda term: term[1])
     elif not keep_first:
-        terms.sort(
-            key=lambda term: (not all(never_negative(e - term[1]) for _, e in terms), not term[1].is_number)
-        )
+        # In any case, no exponent may be left that is a negative number.
+        exponents = [e for _, e in terms]
+        terms.sort(key=lambda term: (not term[1].is_number, term[1].as_coeff_Add()[0]))
+        terms.sort(key=lambda term: not all(never_negative(e - term[1]) for e in exponents))
     (constant, shift), *rest = terms
     factors = (Factor(tuple((c / constant, e - shift) for c, e in rest), sp.S.One),) if rest else ()
     return Factorization(constant, shift, factors)

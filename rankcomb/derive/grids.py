@@ -19,9 +19,10 @@ from rankcomb.limits import Limit, current_limit, work_limit
 from rankcomb.progress import track
 
 LONGEST_LIST = 2_000_000
-BATCHES_IN_FLIGHT = 256
+FIRST_IN_FLIGHT = 32
+MOST_IN_FLIGHT = 512
 BATCH_SECONDS = 0.1
-LARGEST_BATCH = 10_000
+LARGEST_BATCH = 2000
 
 Point = dict[str, Any]
 Results = Generator[tuple[Any, Point, Any], None, None]
@@ -193,11 +194,12 @@ def _here(function: Callable[..., Any], grid: Grid) -> Results:
 
 
 def _elsewhere(function: Callable[..., Any], grid: Grid, pool: Any) -> Results:
-    points, length = iter(grid), 1
+    points, length, finished = iter(grid), 1, 0
     pending: deque[tuple[list[tuple[Any, Point]], Future[_Batch]]] = deque()
     try:
         while True:
-            while len(pending) < BATCHES_IN_FLIGHT and (batch := list(itertools.islice(points, length))):
+            in_flight = min(FIRST_IN_FLIGHT + finished // length**2, MOST_IN_FLIGHT)
+            while len(pending) < in_flight and (batch := list(itertools.islice(points, length))):
                 pending.append((batch, pool.submit(_run, function, [p for _, p in batch], current_limit())))
             if not pending:
                 return
@@ -215,9 +217,11 @@ def _elsewhere(function: Callable[..., Any], grid: Grid, pool: Any) -> Results:
                 yield size, point, value
             if done.failure:
                 raise PointError(done.failure, batch[len(done.values)][1]) from done.cause
-            # Cheap points travel in bulk; costly ones alone, so that no worker idles.
+            # Cheap points travel in bulk; costly ones alone, so that no worker idles. Points grow
+            # costlier as a sweep goes on, so a batch stays small beside what is finished.
+            finished += len(batch)
             fitting = int(BATCH_SECONDS * len(batch) / max(done.seconds, 1e-6))
-            length = max(1, min(fitting, 2 * len(batch), LARGEST_BATCH))
+            length = max(1, min(fitting, finished // 8, LARGEST_BATCH))
     finally:
         for _, future in pending:
             future.cancel()

@@ -16,13 +16,14 @@ from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.derive.relations import Number, System, least_size, sole_relation
 from rankcomb.derive.solutions import exponential_formula, hypergeometric_formula
 
-MOST_UNKNOWNS = 150
+MOST_UNKNOWNS = 120
 MOST_RATIONAL_UNKNOWNS = 60
 MOST_SHARED_COEFFICIENTS = 12
 DEFAULT_SPARE = 3
 CONVINCING_BITS = 12
-# A recurrence that sets in, or loses its last term, later than this passes over a term that does not fit.
-LAST_SINGULAR_OFFSET = 2
+# A recurrence that sets in late, or whose leading coefficient vanishes, can pass over a term that does not
+# fit. It may do so only this early.
+LAST_FREE_OFFSET = 4
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class NumberGuesser:
             if all(fit(self.start + i) == self.values[i] for i in spare):
                 kind = "quasi-polynomial" if max(fit.waves, default=1) > 1 else "polynomial"
                 return self._guess(fit.expr(self.n), kind, len(spare))
+            # It fits the head and fails later, as will the larger shapes that contain it.
+            break
         return None
 
     def _quasipolynomial_shapes(self) -> Iterator[tuple[int, int, int]]:
@@ -143,8 +146,9 @@ class NumberGuesser:
 
     def _recurrence_system(self, order: int, degree: int) -> System:
         def rows(number: Number) -> list[list[Any]]:
-            # Twice the unknowns, since a run of zeros tells nothing.
-            head = [number(value) for value in self.values[: 2 * (order + 1) * (degree + 1) + order + 10]]
+            # Zeros tell little, so as many rows again are taken.
+            length = (order + 1) * (degree + 1) + order + 10
+            head = [number(value) for value in self.values[: length + self.values[:length].count(0)]]
             powers = ([number(fmpq(n)) ** j for j in range(degree + 1)] for n in itertools.count(self.start))
             return [
                 [u * power for u in head[i : i + order + 1] for power in row]
@@ -168,7 +172,7 @@ class NumberGuesser:
             if i not in singular and any(windows[i])
         ]
         passed_over = next(i for i, multiple in enumerate(multiples) if multiple)
-        if max([passed_over, *singular]) > LAST_SINGULAR_OFFSET or not self.convincing(
+        if max([passed_over, *(i + order for i in singular)]) > LAST_FREE_OFFSET or not self.convincing(
             spare, order + degree > 1
         ):
             return None

@@ -5,7 +5,7 @@ values of q, so a few terms fix many unknowns.
 """
 
 import functools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from rankcomb.derive.algebra import evaluate_at, factored, from_mpoly, to_rational
 from rankcomb.derive.conjectures import Guess
+from rankcomb.derive.cyclotomic import cyclotomic_factors
 from rankcomb.derive.guess_numbers import recurrence_equation
 from rankcomb.derive.relations import Number, System, least_size, sole_relation
 from rankcomb.derive.solutions import product_index
@@ -125,7 +126,20 @@ class QGuesser:
             i = product_index(self.n, self.q)
             ratio = self._factor_at(top, i) / self._factor_at(bottom, i)
             return self._term(0) * sp.Product(ratio, (i, 0, steps - 1))
-        return sp.Mul(self._at(factored(fixed) * self.q ** factored(exponent)), constant**steps, *factors)
+        return sp.Mul(
+            self._at(self._shortest(fixed) * self.q ** factored(exponent)), constant**steps, *factors
+        )
+
+    def _shortest(self, expr: sp.Expr) -> sp.Expr:
+        """A rational function of q, factored into irreducibles or into factors 1 - q^d."""
+        factors = cyclotomic_factors(factored(expr))
+        left, binomials = Counter(factors.multiplicities), []
+        for d in range(max(left, default=0), 0, -1):
+            if count := left[d]:
+                left.subtract(dict.fromkeys(sp.divisors(d), count))
+                binomials += [sp.S.NegativeOne**count, (1 - self.q**d) ** count]
+        regrouped = sp.Mul(factors.constant, self.q**factors.shift, factors.rest, *binomials)
+        return min(regrouped, factored(expr), key=sp.count_ops)
 
     def _unit_factor(self, factor: fmpq_mpoly, offset: sp.Expr) -> sp.Expr:
         """The factor at x = q^offset, divided by its lowest term."""

@@ -93,6 +93,7 @@ def test_a_thousand_replicates():
         ("f(n-3,2,a)^2", 12),
         ("f(n,2,a)*f(2n,2,1/a) + a^n", 9),
         ("qbinomial(n,2,a^2)", 9),
+        ("a^n - 2 + 3a^2 - a^3", 9),
         (THEOREM_1, 11),
     ],
 )
