@@ -3,6 +3,7 @@
 `ranks` is an increasing sequence of positive integers; the callers check that.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
@@ -12,6 +13,8 @@ from flint import fmpz_poly
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 
+FEW_RANKS = 100
+
 
 def count_below(ranks: Sequence[int], one_sample: bool = False) -> int:
     """The number of rank vectors that `ranks` dominates, itself included.
@@ -19,6 +22,10 @@ def count_below(ranks: Sequence[int], one_sample: bool = False) -> int:
     >>> count_below((1, 3, 4)), count_below((1, 3, 4), one_sample=True)
     (3, 14)
     """
+    if 0 < len(ranks) <= FEW_RANKS and ranks[-1] > 1000 * len(ranks):
+        # The running sums go through every rank up to the largest; the recursion only through these few.
+        starts = range(len(ranks) + 1) if one_sample else [0]
+        return sum(switzer_recursion(ranks[start:], math.comb)[0] for start in starts)
     _require_feasible("counting the dominated orders", ranks, one_sample, terms=1)
     return int(_total(_totals(ranks, one_sample, 1, None), one_sample))
 

@@ -15,6 +15,8 @@ from .counts import rank_gf as rank_gf
 from .counts import switzer_formula as switzer_formula
 from .counts import switzer_terms as switzer_terms
 from .estimates import Estimate as Estimate
+from .export import to_dot as to_dot
+from .export import to_graphml as to_graphml
 from .lattices import all_orders as all_orders
 from .lattices import count_maximal_chains as count_maximal_chains
 from .lattices import dominance_lattice as dominance_lattice

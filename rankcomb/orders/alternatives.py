@@ -107,16 +107,16 @@ class Lehmann(Alternative):
             sign = 1 if self.survival else -1
             return _exponential_law(1, sign), _exponential_law(theta, sign)
 
+        # Only the order of the absolute values matters, and 1/lifetime has that of G = F^θ.
         def log_density(x: np.ndarray) -> np.ndarray:
             rate, t = np.where(x > 0, theta, 1), np.abs(x)
             with np.errstate(divide="ignore", invalid="ignore"):
-                shape = -rate * t if self.survival else (rate - 1) * np.log(-np.expm1(-t)) - t
+                shape = -rate * t if self.survival else np.where(t > 0, -rate / t - 2 * np.log(t), -np.inf)
                 return np.log(np.where(x > 0, positive, 1 - positive) * rate) + shape
 
         def draw(generator: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
             is_positive = generator.random(shape) < positive
             lifetimes = generator.exponential(1, shape) / np.where(is_positive, theta, 1)
-            # Only the order of the sizes matters, and 1/lifetime has that of G = F^θ.
             return np.where(is_positive, 1, -1) * (lifetimes if self.survival else 1 / lifetimes)
 
         return (fitted_law(log_density, -math.inf, math.inf, [0], repr(self), draw),)
@@ -226,9 +226,9 @@ def densities(
 ) -> Alternative:
     """The 0s have the density f and the 1s have g. With one sample, all observations have f.
 
-    Each is a continuous scipy distribution, a sympy expression on `support`, or `(expression, low, high)`.
-    The variable is the expression's one symbol, or the one named x; other symbols are parameters, and it is
-    for you to keep them where the density is not negative.
+    Each is a sympy expression on `support`, a triple `(expression, low, high)`, or a continuous law of
+    scipy.stats or sympy.stats. The variable is the expression's one symbol, or the one named x. Other symbols
+    are parameters, and it is for you to keep them where the density is not negative.
 
     >>> from sympy.abc import x
     >>> from rankcomb import order_probability

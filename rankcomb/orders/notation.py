@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 from rankcomb.errors import InputError
+from rankcomb.limits import require_within_limit
 
 Ranks = tuple[int, ...]
 Order = str | Iterable[int]
@@ -33,6 +34,9 @@ class Size:
 
     N: int
     m: int | None
+
+    def __post_init__(self) -> None:
+        require_within_limit("one order of so many observations", gigabytes=self.N // 10**7)
 
     @property
     def one_sample(self) -> bool:
@@ -99,6 +103,8 @@ def size_of(word: str, one_sample: bool) -> Size:
 
 
 def read_ranks(order: Order, N: int | None = None, one_sample: bool = False) -> Ranks:
+    if one_sample not in (True, False):
+        raise InputError(f"one_sample is True or False, not {one_sample!r}")
     if N is not None:
         N = whole_number(N, "N")
     if isinstance(order, str):

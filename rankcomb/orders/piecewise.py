@@ -41,6 +41,11 @@ def without_floats(expr: sympy.Expr) -> sympy.Expr:
 
 def read_pieces(density: Any, name: str, variable: sympy.Symbol | None, support: Any) -> list[Piece]:
     """Pieces in the variable X that cover the real line."""
+    if hasattr(getattr(density, "pspace", None), "distribution"):
+        law = density.pspace.distribution
+        if not isinstance(law.set, sympy.Interval):
+            raise InputError(f"{name} must be a continuous random variable")
+        density, variable = (law.pdf(X), law.set.start, law.set.end), X
     if isinstance(density, tuple) and len(density) == 3:
         density, *support = density
     if not isinstance(support, tuple | list) or len(support) != 2:
@@ -57,6 +62,8 @@ def read_pieces(density: Any, name: str, variable: sympy.Symbol | None, support:
         if symbols and len(candidates) != 1:
             raise InputError(f"{name} has the symbols {sorted(map(str, symbols))}; name one as variable=")
         variable = candidates[0] if candidates else X
+    if variable.is_nonnegative and low == -sympy.oo and high.is_extended_positive:
+        low = sympy.S.Zero
     expr = expr.xreplace({variable: X})
     expr = expr.rewrite([sympy.Abs, sympy.sign, sympy.Heaviside, sympy.Min, sympy.Max], sympy.Piecewise)
     pieces = [

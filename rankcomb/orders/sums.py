@@ -38,7 +38,9 @@ def exact_sum(values: Sequence[Any]) -> sympy.Expr:
     values = [sympy.S(value) for value in values]
     symbols = sorted(set().union(*(value.free_symbols for value in values)), key=sympy.default_sort_key)
     if not symbols:
-        return sympy.Add(*values).expand()
+        # Roots must leave the denominators before terms can combine.
+        plain = (sympy.radsimp(v) if not v.is_Rational and v.is_algebraic else v for v in values)
+        return sympy.Add(*plain).expand()
     field = _Field(symbols)
     try:
         return field.expression(field.total(track(values, "Adding")))

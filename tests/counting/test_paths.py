@@ -31,7 +31,13 @@ def test_the_staircase_of_2000_gives_a_catalan_number():
     assert count_below(range(1, 4000, 2)) == comb(4000, 2000) // 2001
 
 
-@pytest.mark.parametrize("ranks", [range(2, 400_000, 2), (1, 10**12), (10**400,)])
+def test_a_few_huge_ranks():
+    top = 10**30
+    assert count_below((top - 1, top)) == comb(top, 2)
+    assert count_below((1, top), one_sample=True) == 2 * top
+
+
+@pytest.mark.parametrize("ranks", [range(2, 400_000, 2), range(10**400, 10**400 + 200)])
 def test_hopeless_counts_are_refused(ranks):
     with pytest.raises(TooLargeError):
         count_below(ranks)

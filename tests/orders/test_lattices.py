@@ -68,7 +68,7 @@ def test_conversions_go_both_ways():
 def test_large_orders_are_listed_lazily_and_their_graph_is_refused():
     assert len(list(islice(orders.down_set(range(2, 4001, 2)), 50))) == 50
     assert next(orders.all_orders((500, 500)))[-1] == 500
-    for build in (lambda: rc.dominance_lattice(20, 20), lambda: rc.signed_dominance_lattice(10**9)):
+    for build in (lambda: rc.dominance_lattice(20, 20), lambda: rc.signed_dominance_lattice(10**6)):
         with pytest.raises(rc.TooLargeError, match="lazily"):
             build()
 
@@ -103,6 +103,8 @@ def test_symbolic_formula():
         (lambda: rc.dominance_lattice(-1, 2), "m must be"),
         (lambda: rc.signed_dominance_lattice(2.5), "N must be"),
         (lambda: rc.count_dominated((1, 2), method="quick"), "'switzer'"),
+        (lambda: rc.count_dominated((1, 2), 7), "one_sample is True or False"),
+        (lambda: rc.significance_bounds((1, 2), 10**12), "limit"),
         (lambda: orders.meet((1, 2), (3,)), "different numbers"),
         (lambda: orders.down_set((1, 1)), "repeated"),
         (lambda: orders.all_orders((1, 2, 3)), "a size is"),

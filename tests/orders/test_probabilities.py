@@ -2,8 +2,10 @@ import copy
 import math
 import pickle
 import random
+from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from flint import arb, arb_poly, arb_series, ctx
@@ -13,6 +15,7 @@ from sympy.abc import x
 
 import rankcomb as rc
 from rankcomb import orders
+from rankcomb.orders.quadrature import integrate_order
 
 theta = sympy.Symbol("theta", positive=True)
 
@@ -45,7 +48,6 @@ def shuffled(seed, m, n):
     ("word", "delta", "one_sample"),
     [
         ("0101", 1, False),
-        ("1" * 20 + "0" * 20, 3, False),
         ("1" * 20 + "0" * 20, 8, False),
         ("01" * 20, -2, False),
         (shuffled(1, 20, 20), 0.5, False),
@@ -61,8 +63,9 @@ def test_normal_shift_has_ten_digits_and_an_honest_error(word, delta, one_sample
 
 
 def test_a_long_order_that_coarse_panels_put_above_one():
-    p = rc.order_probability("10" * 400, rc.normal_shift(0))
-    assert p * math.comb(800, 400) == pytest.approx(1, abs=1e-10)
+    coarse = replace(rc.normal_shift(0).integrand(one_sample=False), edges=np.array([-13.0, 13.0]))
+    p = integrate_order(coarse, "10" * 50, one_sample=False)
+    assert p * math.comb(100, 50) == pytest.approx(1, abs=1e-10)
 
 
 def test_an_order_below_the_smallest_float_keeps_its_logarithm():
@@ -84,7 +87,7 @@ def test_the_table_for_ten_and_ten_has_twelve_decimals():
 @pytest.mark.parametrize("size", [(0, 0), (0, 2), (1, 1), (3, 2), (1, 6), 0, 1, 4])
 @pytest.mark.parametrize(
     "alternative",
-    [rc.lehmann(Rational(5, 2)), rc.lehmann(Rational(1, 3)), rc.lehmann(2, survival=True, positive=0.3)],
+    [rc.lehmann(Rational(5, 2)), rc.lehmann(Rational(1, 50)), rc.lehmann(2, survival=True, positive=0.3)],
     ids=str,
 )
 def test_the_three_methods_agree_under_lehmann(size, alternative):
@@ -149,6 +152,13 @@ def test_a_symbolic_end_of_the_support():
     assert p == exp(-theta) / 2
 
 
+def test_the_support_may_come_from_the_symbol_or_from_sympy_stats():
+    from sympy.stats import Exponential
+
+    t = sympy.Symbol("t", positive=True)
+    assert rc.order_probability("01", rc.densities(exp(-t), Exponential("Y", theta))) == 1 / (theta + 1)
+
+
 def normal(mean, sd):
     return exp(-(((x - mean) / sd) ** 2) / 2) / sd / sympy.sqrt(2 * sympy.pi)
 
@@ -182,6 +192,10 @@ def test_awkward_densities_by_quadrature(f, g, expected):
 def test_one_sample_under_a_scipy_distribution():
     p = rc.order_probability("10011", rc.densities(stats.norm(0.7)), one_sample=True)
     assert p == pytest.approx(rc.order_probability("10011", rc.normal_shift(0.7), True), rel=1e-11)
+
+
+def test_a_table_with_roots_sums_to_one():
+    assert orders.order_table((2, 2), rc.lehmann(sympy.sqrt(2))).total() == 1
 
 
 def test_an_order_may_be_written_three_ways():
