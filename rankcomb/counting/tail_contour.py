@@ -25,7 +25,8 @@ TOLERANCE = 1e-14
 FACTOR_ROUNDING = 8 * 2.0**-53
 # A factor this close to 1 all round the circle is left out, and counted in the error.
 SETTLED = 1e-32
-BATCH = 2**16
+BATCH = 2**13
+FACTORS_PER_LOG = 16
 WHAT = "the contour integral"
 
 
@@ -138,7 +139,9 @@ def _angles(turns: np.ndarray, period: int) -> np.ndarray:
 
 def _stretched(ratio: np.ndarray | float, angles: np.ndarray) -> np.ndarray:
     """(1 - r*exp(i*angle)) / (1 - r) for ratio = r/(1 - r), without cancellation."""
-    return 1 + ratio * (2 * np.sin(angles / 2) ** 2 - 1j * np.sin(angles))
+    result = np.empty(angles.shape, complex)
+    result.real, result.imag = 1 + 2 * ratio * np.sin(angles / 2) ** 2, -ratio * np.sin(angles)
+    return result
 
 
 def _turned_back(amount: int, nodes: np.ndarray, period: int) -> np.ndarray:
@@ -192,26 +195,26 @@ class GaussianBinomial:
     def __init__(self, tilt: Tilt) -> None:
         size = tilt.size or 0
         m, n = sorted((size, len(tilt.steps) - size))
-        powers = np.concatenate([np.arange(1, m + 1), np.arange(n + 1, n + m + 1)])
-        signs = np.repeat([-1.0, 1.0], m)
-        live = tilt.rate * powers < -math.log(SETTLED)
-        self._powers, self._signs = powers[live], signs[live]
-        self._ratios = 1 / np.expm1(tilt.rate * self._powers)
+        live = min(m, math.ceil(-math.log(SETTLED) / tilt.rate))
+        i = np.arange(1, live + 1)
+        self._powers = np.stack([n + i, i])
+        complements = -np.expm1(-tilt.rate * self._powers)
+        self._ratios = np.exp(-tilt.rate * self._powers) / complements
         self._excess = tilt.total - int(tilt.steps[:size].sum())
         # P(K = size) is the weight of the subsets of this size over the weight of all.
-        logs = self._signs * np.log(-np.expm1(-tilt.rate * self._powers))
+        logs = np.log(complements[0] / complements[1])
         terms = [tilt.rate * self._excess, *(-term for term in tilt.psi_terms[:3])]
         self._chance = math.exp(math.fsum([*logs.tolist(), *terms]))
-        self._rounding = float(np.abs(logs).sum()) + sum(map(abs, terms)) + len(logs) + 4
-        self.factors = len(self._powers)
+        self._rounding = float(np.abs(logs).sum()) + sum(map(abs, terms)) + 3 * live + 4
+        self.factors = 2 * live
         self.seconds_per_node = 2e-7 + 5e-8 * self.factors
 
     def at(self, nodes: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray]:
         """E[exp(i*angle*(S - total)); K = size] at each node, and a bound on its rounding error."""
-        angles = _angles(np.outer(nodes, self._powers), period)
-        real, imaginary = 1 + 2 * self._ratios * np.sin(angles / 2) ** 2, -self._ratios * np.sin(angles)
-        moduli, phases = np.log(real**2 + imaginary**2) / 2, np.arctan2(imaginary, real)
-        logs = (moduli * self._signs).sum(axis=1) + 1j * (phases * self._signs).sum(axis=1)
-        values = self._chance * np.exp(logs) * _turned_back(self._excess, nodes, period)
-        magnitude = self._rounding + moduli.sum(axis=1) + np.abs(phases).sum(axis=1)
+        factors = _stretched(self._ratios, _angles(nodes[:, None, None] * self._powers, period))
+        # The whole product could overflow on the way, but that of a few quotients cannot.
+        starts = np.arange(0, factors.shape[2], FACTORS_PER_LOG)
+        logs = np.log(np.multiply.reduceat(factors[:, 0] / factors[:, 1], starts, axis=1))
+        values = self._chance * np.exp(logs.sum(axis=1)) * _turned_back(self._excess, nodes, period)
+        magnitude = self._rounding + np.abs(logs).sum(axis=1)
         return values, FACTOR_ROUNDING * magnitude * np.abs(values)

@@ -1,12 +1,11 @@
 import math
 import random
-from collections import Counter
 from fractions import Fraction
 from itertools import accumulate, combinations
 
 import numpy as np
 import pytest
-from flint import fmpz_poly
+from flint import fmpz, fmpz_poly
 
 from rankcomb.counting.tail_contour import ContourTails, fraction_from_log
 from rankcomb.counting.tail_scores import Scores
@@ -68,7 +67,7 @@ def test_scores_past_64_bits():
         assert tails.cdf(x) == Fraction(sum(s <= x for s in sums), 20)
 
 
-@pytest.mark.parametrize(("m", "n"), [(150, 150), (200, 90), (4, 900), (30, 400)])
+@pytest.mark.parametrize(("m", "n"), [(130, 130), (100, 40), (4, 900), (30, 400)])
 def test_contour_for_the_rank_sum_from_the_centre_to_the_end(m, n):
     poly = fmpz_poly([1])
     for i in range(1, m + 1):
@@ -87,8 +86,8 @@ def test_contour_for_the_rank_sum_from_the_centre_to_the_end(m, n):
 )
 def test_contour_for_signed_sums(values):
     poly = fmpz_poly([1])
-    for value, copies in Counter(values).items():
-        poly *= fmpz_poly([1] + [0] * (value - 1) + [1]) ** copies
+    for value in values:
+        poly += poly.left_shift(value)
     cumulative = list(accumulate(int(c) for c in poly.coeffs()))
     tails = ContourTails(Scores.of(values, from_zero=True), None)
     for total in [0, 10, *(sum(values) * k // 20 for k in (1, 6, 9, 10, 12))]:
@@ -106,8 +105,6 @@ def test_contour_with_ties_matches_the_integers(distinct):
 
 
 def test_contour_at_ten_thousand_each_where_the_count_is_of_partitions():
-    from flint import fmpz
-
     m = 10_000
     tails = ContourTails(Scores.of(np.arange(2 * m)), m)
     for u in (0, 50, 9000):

@@ -10,8 +10,10 @@ import pytest
 from scipy import integrate, stats
 
 import rankcomb as rc
+from rankcomb.counting.tail_runs import mean_runs_counts
 from rankcomb.inference.asymptotics import both_tail
 from rankcomb.inference.normal_scores import expected_order_statistics
+from rankcomb.inference.runs import _variance
 
 THREE_SAMPLE_TESTS = [
     rc.kruskal_wallis_test,
@@ -86,9 +88,6 @@ def test_each_limit_law_is_near_simulation(test, options):
 
 
 def test_the_variance_of_runs_with_ties_is_that_of_the_exact_law():
-    from rankcomb.counting.tail_runs import mean_runs_counts
-    from rankcomb.inference.runs import _variance
-
     ties, sizes = [2, 1, 3, 1, 2], (4, 3, 2)
     law = rc.null.Distribution(mean_runs_counts(ties, sizes))
     assert float(_variance(np.array(ties), sizes)) == pytest.approx(float(law.var()))
