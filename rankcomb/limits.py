@@ -50,7 +50,7 @@ def require_within_limit(what: str, *, seconds: float = 0, gigabytes: float = 0)
     for name, estimate, allowed in zip(Limit._fields, (seconds, gigabytes), limit, strict=True):
         if estimate > allowed:
             need = f"about {float(estimate):.3g}" if estimate < 1e300 else "more than 1e300"
-            enough = f"{2 * math.ceil(estimate):.3g}" if estimate < 1e300 else "..."
+            enough = f"{2 * math.ceil(estimate):.12g}" if estimate < 1e300 else "..."
             raise TooLargeError(
                 f"{what} would take {need} {name}, and the limit is {allowed:g}. To raise it, pass "
                 f"--max-{name} {enough} on the command line, or run the call inside "

@@ -34,6 +34,13 @@ def limit_options(function: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
+def claim_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add --given and --timeout."""
+    given = click.option("--given", multiple=True, help='Conditions on the integers, such as "1 <= k <= n".')
+    timeout = click.option("--timeout", default=20.0, show_default=True, help="Seconds for the proof search.")
+    return given(timeout(function))
+
+
 def require_writable(path: Path, force: bool) -> None:
     """Refuse, before any work, an output that cannot be written or would replace a file unasked."""
     if path.is_dir():

@@ -2,18 +2,31 @@
 
 from functools import partial
 
-from rankcomb.prover.kernel.definitions import RECURSIONS
-from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.definitions import RECURSIONS, apply_equation, unabbreviated
+from rankcomb.prover.kernel.goals import Goal, read_term
 from rankcomb.prover.kernel.signals import Sign
 from rankcomb.prover.tactics import Proof, Tactic, by_case, make_step, take
-from rankcomb.symbolic.algebra import mul
+from rankcomb.symbolic.algebra import mul, tidy
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import ONE, Term, mentions
+from rankcomb.symbolic.terms import ONE, Term, mentions, rewrite
 
 FORMULAS = {
     "f": "a^(k*(k + 1)/2)*qbinomial(n, k, a)",
     "g": "product(1 + (k - 1)*x^j, j, 1, N)",
 }
+
+
+def with_formulas(term: Term) -> Term:
+    """`term` with the product forms in place of h, g and f."""
+
+    def visit(part: Term) -> Term:
+        if part.op == "h":
+            return with_formulas(unabbreviated(part))
+        if part.op in FORMULAS:
+            return apply_equation(Term("=", RECURSIONS[part.op].args[0], read_term(FORMULAS[part.op])), part)
+        return part
+
+    return tidy(rewrite(term, visit))
 
 
 def replace_generating_function(goal: Goal, solve: Tactic, algebra: Tactic) -> Proof | None:

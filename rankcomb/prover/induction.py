@@ -1,7 +1,7 @@
 """Proof by induction: a combination of the goal and its predecessors in which the hard part cancels."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,11 +12,11 @@ from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.linear_algebra import cleared, null_vector, primitive_scale
 from rankcomb.prover.rebuilding import ratio_term, rebuild
-from rankcomb.prover.summation import Direction, Recurrence, gap
+from rankcomb.prover.summation import Direction, Recurrence, gap, index_for, recurrence
 from rankcomb.prover.tactics import Proof, Stuck, Tactic, by_values, make_step, persist, take
-from rankcomb.symbolic.algebra import body_fingerprint, mul, substitute
+from rankcomb.symbolic.algebra import add, body_fingerprint, mul, substitute
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import Term, sym
 
 MAX_EXTRA_ORDER = 4
 MAX_BASE_CASES = 80
@@ -26,6 +26,25 @@ def measure(region: Region, direction: Direction) -> Polynomial | None:
     """A constraint that falls with each step back."""
     rising = [c for c in region.constraints if (c.slope(direction.variable) or 0) * direction.sign > 0]
     return min(rising, key=lambda c: (len(c.variables), c.constant), default=None)
+
+
+def moves(term: Term, direction: Direction) -> bool:
+    """Whether the summand or factor itself changes with each step, and not just the limits."""
+    return direction.variable in term.args[0].free - term.args[1].free
+
+
+def find_recurrences(
+    goal: Goal, direction: Direction, ranges: Sequence[Term], order: int
+) -> list[Recurrence] | None:
+    """A recurrence of at most this order for each sum that needs one."""
+    found = []
+    for term in (term for term in ranges if moves(term, direction)):
+        index, orders = index_for([term], goal.names), range(1, order + 1 if term.op == "sum" else 0)
+        known = next(filter(None, (recurrence(term, goal.region, direction, r, index) for r in orders)), None)
+        if known is None:
+            return None
+        found.append(known)
+    return found
 
 
 def directions(term: Term, region: Region, ranges: Sequence[Term]) -> list[Direction]:
@@ -45,6 +64,7 @@ class Plan:
     statements: list[Term]
     weights: list[Term]
     multiples: dict[tuple[int, int], Term]  # (which recurrence, how many steps back) -> its multiplier
+    remainder: Callable[[], Term]
 
 
 def plan_induction(
@@ -65,7 +85,10 @@ def plan_induction(
         if region.is_empty():
             return None
         normaliser = Normaliser(region)
-        forms = [normaliser.form(substitute(goal.expression, direction.back(j))) for j in range(order + 1)]
+        # The shortest product comes first, so that the longer ones are multiples of it.
+        steps = range(order, -1, -1) if direction.sign > 0 else range(order + 1)
+        shifts = {j: normaliser.form(substitute(goal.expression, direction.back(j))) for j in steps}
+        forms = [shifts[j] for j in range(order + 1)]
         used: list[dict[tuple[int, int], Form]] = [{} for _ in forms]
         for i, j in instances:
             newest = normaliser.form(substitute(recurrences[i].telescoping.sums[0], direction.back(j)))
@@ -78,7 +101,7 @@ def plan_induction(
             body_fingerprint(substitute(t, direction.back(j))) for t in ranges for j in range(order + 1)
         }
         weights = _cancelling_weights(forms, partial(_is_target, shifted) if ranges else None)
-        if weights is None:
+        if weights is None or not any(weights[1:]):
             continue
         multiples = {
             key: sum((u[key] * w for u, w in zip(used, weights, strict=True)), Form.of(0))
@@ -91,6 +114,7 @@ def plan_induction(
             statements,
             [ratio_term(weight, normaliser.field) for weight in weights],
             {key: rebuild(form, normaliser) for key, form in multiples.items() if form},
+            partial(rebuild, sum(map(Form.__mul__, forms, weights), Form.of(0)), normaliser),
         )
     return None
 
@@ -169,9 +193,17 @@ def carry_out(goal: Goal, plan: Plan, solve: Tactic, finish: Tactic) -> Proof:
             "lemma", statement=plan.statements[done], integers=[], where=list(known.region.constraints)
         )
         proving = partial(_by_telescoping, known=known, finish=finish)
-        return take(current, step, proving, partial(with_lemmas, done=done + 1))
+        proof = take(current, step, proving, partial(with_lemmas, done=done + 1))
+        return replace(proof, remark=_in_words(known, direction, "ST"[done % 2] + "'" * (done // 2)))
 
     return with_lemmas(goal, 0)
+
+
+def _in_words(known: Recurrence, direction: Direction, name: str) -> str:
+    telescoping, variable = known.telescoping, direction.variable
+    shifted = [sym(f"{name}({direction.back(j)[variable]})") for j in range(known.order + 1)]
+    left = add(*[mul(weight, term) for weight, term in zip(telescoping.weights, shifted, strict=True)])
+    return f"{shifted[0]} = {telescoping.sums[0]} satisfies {left} = {telescoping.right_side(known.region)}"
 
 
 def _by_telescoping(goal: Goal, known: Recurrence, finish: Tactic) -> Proof:

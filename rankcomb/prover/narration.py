@@ -9,7 +9,7 @@ from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.tactics import Proof
 from rankcomb.symbolic.algebra import add, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import ONE, ZERO, Term, rewrite
+from rankcomb.symbolic.terms import ONE, ZERO, Term, rewrite, sym
 
 MAX_FORMULA = 240
 MAX_LISTED_CASES = 6
@@ -48,12 +48,12 @@ def _readable(term: Term) -> Term:
 
 
 def _formula(term: Term | str) -> str:
-    text = repr(rewrite(read_term(term) if isinstance(term, str) else term, _readable))
-    return text if len(text) <= MAX_FORMULA else f"{text[: MAX_FORMULA - 40]}... (in full in the certificate)"
+    return _abridged(repr(rewrite(read_term(term) if isinstance(term, str) else term, _readable)))
 
 
-def _equation(expression: Term) -> str:
-    return f"{_formula(expression)} = 0"
+def _abridged(text: str, formulas: int = 1) -> str:
+    most = formulas * MAX_FORMULA
+    return text if len(text) <= most else f"{text[: most - 40]}... (in full in the certificate)"
 
 
 def _nested(proof: Proof) -> list[str]:
@@ -142,16 +142,14 @@ def _lines(proof: Proof) -> list[str]:
         case "formula":
             head = RECURSIONS[step["function"]].args[0]
             lines = [
-                f"Lemma: {head} = {step['equals']}, by induction from the definition of {head.op}. Substitute it."
+                f"Use {head} = {step['equals']}, which follows by induction from the definition of {head.op}."
             ]
         case "replace":
             lines = _replacement(proof)
         case "lemma":
             where = f" for {_conditions(children[0].goal.region.constraints)}" if step["where"] else ""
-            lines = [
-                f"Lemma{where}: {_equation(children[0].goal.expression)}. With that as D:",
-                *_nested(children[0]),
-            ]
+            statement = _abridged(proof.remark, 2) or f"{_formula(children[0].goal.expression)} = 0"
+            lines = [f"Lemma{where}: {statement}.", *_nested(children[0])]
         case _:
             lines = [_single_line(proof)]
     return lines + _lines(children[-1])
@@ -179,17 +177,17 @@ def _single_line(proof: Proof) -> str:
 
 def _combination(proof: Proof) -> str:
     step, facts = proof.step, proof.goal.facts
-    parts, lemmas = [("" if step["scale"] == "1" else f"({_formula(step['scale'])})*") + "D"], False
+    parts, lemmas = [mul(read_term(step["scale"]), sym("D"))], False
     for instance in step["instances"]:
         if facts[instance["fact"]].measure is None:
             lemmas = True
             continue
         place = ", ".join(value for name, value in instance["at"].items() if name != value)
-        weight = {"1": " - ", "-1": " + "}.get(instance["times"], f" - ({_formula(instance['times'])})*")
-        parts.append(f"{weight}D({place})")
+        parts.append(mul(-1, tidy(read_term(instance["times"])), sym(f"D({place})")))
     if len(parts) == 1:
         return "Subtract the lemma."
-    return f"By the induction hypothesis{' and the lemmas' * lemmas}, D may be replaced by {''.join(parts)}."
+    combination = _formula(Term("add", *parts))
+    return f"By the induction hypothesis it is enough that {combination} = 0{', using the lemma' * lemmas}. Call this D."
 
 
 def _replacement(proof: Proof) -> list[str]:
@@ -214,4 +212,4 @@ def _telescoping(proof: Proof) -> list[str]:
     lines = (
         [opening] if _is_routine(termwise) else [f"{opening} With the difference as D:", *_nested(termwise)]
     )
-    return lines + _shown("Sum over that range.", rest, "The boundary terms cancel what is left of D.")
+    return lines + _shown("Sum over that range.", rest, "The boundary terms give the rest.")

@@ -96,14 +96,15 @@ def region_points(region: Region) -> Iterator[Point]:
 
 def nonzero_point(term: Term, region: Region, count: int) -> Point | None:
     """One of the region's first `count` points where `term` is undefined or not zero. For guidance only."""
-    stand_ins = stand_in_values(term.free - region.variables)
-    for point in itertools.islice(region_points(region), count):
-        try:
-            if Evaluator(()).value(term, {**stand_ins, **point}):
-                return point
-        except Rejected:
-            return point
-    return None
+    points = itertools.islice(region_points(region), count)
+    return next((point for point in points if is_nonzero_at(term, point)), None)
+
+
+def is_nonzero_at(term: Term, point: Point) -> bool:
+    try:
+        return bool(Evaluator(()).value(term, {**stand_in_values(term.free - set(point)), **point}))
+    except Rejected:
+        return True
 
 
 def stand_in_values(indeterminates: frozenset[str]) -> dict[str, int]:

@@ -92,8 +92,13 @@ class _Product:
         return mul(leading, power(call("rf", ratio_term(start, self.field), self.count), times))
 
     def _q_factor(self, part: fmpz_mpoly, times: int) -> Term:
-        monomials = [part.context().term(c, exponents) for exponents, c in part.terms()]
-        if len(part) > 2:
+        monomials = [part]
+        for variable in self.field.used(part):
+            if variable.integer == self.index:
+                power_of_q = self.field.variable(*variable).num
+                split = [enumerate(coefficients(piece, power_of_q)) for piece in monomials]
+                monomials = [c * power_of_q**d for piece in split for d, c in piece if not c.is_zero()]
+        if len(monomials) > 2:
             return self._cyclotomic(part, monomials, times)
         # The term that grows faster with the index goes on top, so that the base is q and not 1/q.
         slow, fast = sorted(monomials, key=self._speed)
@@ -111,7 +116,7 @@ class _Product:
 
     def _cyclotomic(self, part: fmpz_mpoly, monomials: list[fmpz_mpoly], times: int) -> Term:
         """1 + x + x^2 is (1 - x^3)/(1 - x), and so on."""
-        step = Ratio(monomials[0], monomials[1])
+        step = Ratio(monomials[1], monomials[0])
         for degree in range(3, 13):
             for sign in (1, -1):
                 whole = step.num**degree + sign * step.den**degree

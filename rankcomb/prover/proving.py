@@ -21,7 +21,7 @@ from rankcomb.prover.verdict import Verdict
 
 DEFAULT_TIMEOUT = 20.0
 # How many small points to try, and for how many seconds: before the proof search, and after it fails.
-FIRST_LOOK = (40, 2.0)
+FIRST_LOOK = (60, 0.25)
 SECOND_LOOK = (200, 3.0)
 
 

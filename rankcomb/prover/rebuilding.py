@@ -16,7 +16,7 @@ from rankcomb.prover.kernel.signals import Rejected, TooBig
 from rankcomb.prover.points import lower_bound
 from rankcomb.symbolic.algebra import add, call, div, mul, power
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
-from rankcomb.symbolic.terms import Term, num, sym
+from rankcomb.symbolic.terms import Number, Term, num, sym
 
 MAX_ABSORBED_STEPS = 12
 MAX_PRETTY_TERMS = 3000
@@ -62,11 +62,15 @@ def _powers(exponents: dict[Base, Polynomial]) -> Term:
     return mul(*factors)
 
 
-def polynomial_term(polynomial: fmpz_mpoly, field: Field) -> Term:
+def polynomial_term(polynomial: fmpz_mpoly, field: Field, over: dict[Base, Polynomial] | None = None) -> Term:
+    """`polynomial`, divided by the powers in `over`."""
     if (plain := field.to_polynomial(Ratio(polynomial))) is not None:
         return plain.term()
-    parts = [mul(Polynomial({m: c}), _powers(exponents)) for c, m, exponents in field.terms(polynomial)]
-    return Term("add", *reversed(parts)) if len(parts) > 1 else parts[0]
+    parts = []
+    for c, monomial, exponents in sorted(field.terms(polynomial), key=lambda piece: _growth(piece[2])):
+        exponents |= {base: -e + exponents.get(base, 0) for base, e in (over or {}).items()}
+        parts.append(mul(Polynomial({monomial: c}), _powers(exponents)))
+    return Term("add", *parts) if len(parts) > 1 else parts[0]
 
 
 def grouped_factors(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
@@ -95,15 +99,18 @@ def ratio_term(ratio: Ratio, field: Field, exponents: dict[Base, Polynomial] | N
     for sign, polynomial in ((1, ratio.num), (-1, ratio.den)):
         monomial = polynomial.term_content()
         coefficient, integers, powers = next(field.terms(monomial))
-        for base, exponent in powers.items():
-            exponents[base] = exponent * sign + exponents.get(base, 0)
         parts.append(power(Polynomial({integers: coefficient}), sign))
-        content, factors = _pretty_factors(polynomial / monomial, field)
+        content, factors, taken_out = _pretty_factors(polynomial / monomial, field)
+        for base, exponent in [*powers.items(), *taken_out]:
+            exponents[base] = exponent * sign + exponents.get(base, 0)
         parts += [power(content, sign), *[power(term, sign * times) for term, times in factors]]
     return mul(_powers(exponents), *parts)
 
 
-def _pretty_factors(polynomial: fmpz_mpoly, field: Field) -> tuple[int, list[tuple[Term, int]]]:
+def _pretty_factors(
+    polynomial: fmpz_mpoly, field: Field
+) -> tuple[int, list[tuple[Term, int]], list[tuple[Base, Polynomial]]]:
+    """The content, the factors, and the powers that were taken out of them."""
     try:
         if len(polynomial) > MAX_PRETTY_TERMS:
             raise TooBig("not worth factoring")
@@ -112,16 +119,27 @@ def _pretty_factors(polynomial: fmpz_mpoly, field: Field) -> tuple[int, list[tup
     except TooBig:
         content, factors = 1, [(polynomial, 1)]
     terms: dict[Term, int] = {}
+    taken_out: list[tuple[Base, Polynomial]] = []
     for part, times in factors:
-        # 1 - q^n rather than q^n - 1, and n - k + 1 rather than k - n - 1.
-        if field.to_polynomial(Ratio(part)) is None:
-            flip = part.coeffs()[-1] < 0
+        # 1 - q^(n-1) rather than q^n - q, and n - k + 1 rather than k - n - 1.
+        pieces = sorted(field.terms(part), key=lambda piece: _growth(piece[2]))
+        lowest = pieces[0][2] if len(pieces) == 2 and any(e.degree for e in pieces[1][2].values()) else {}
+        lowest = {base: e for base, e in lowest.items() if isinstance(base, str)}
+        if any(isinstance(base, str) for _, _, powers in pieces for base in powers):
+            flip = pieces[0][0] < 0
         else:
             flip = sum(1 if c > 0 else -1 for c in part.coeffs()) < 0 and len(part) > 2
         content *= (-1) ** (times * flip)
-        term = polynomial_term(-part if flip else part, field)
+        taken_out += [(base, exponent * times) for base, exponent in lowest.items()]
+        term = polynomial_term(-part if flip else part, field, lowest)
         terms[term] = terms.get(term, 0) + times
-    return content, list(terms.items())
+    return content, list(terms.items()), taken_out
+
+
+def _growth(exponents: dict[Base, Polynomial]) -> tuple[Number, Number]:
+    """How fast a product of powers grows with the integer variables, then its degree at their zero."""
+    total = sum(exponents.values(), Polynomial({}))
+    return sum(total.terms.values()) - total.constant, total.constant
 
 
 def _whole_part(polynomial: Polynomial) -> Polynomial:

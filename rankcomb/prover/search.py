@@ -1,6 +1,5 @@
 """The proof search: what to try on a goal, and in which order."""
 
-import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,7 +13,7 @@ from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Sign, TooBig, ch
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import nonzero_point, region_points
 from rankcomb.prover.rebuilding import simplified
-from rankcomb.prover.summation import THIN, Direction, index_for, limits, ranges_in, recurrence, supports
+from rankcomb.prover.summation import THIN, Direction, limits, ranges_in, supports
 from rankcomb.prover.tactics import (
     FalseAt,
     Proof,
@@ -43,7 +42,8 @@ class Search:
     """With `sample`, goals are tried at a few points, so that a false one ends the search at once."""
 
     sample: bool = True
-    keep_functions: bool = False
+    keep_functions: bool = False  # while the product forms of f and g are themselves proved
+    keep_products: bool = False  # likewise, while a closed form of a product is proved
     depth: int = 0
     inductions: int = 0
 
@@ -117,14 +117,17 @@ class Search:
         yield lambda: sum_tactics.telescope_together(goal, form, normaliser, self.solve, self.finish)
         ways = induction.directions(goal.expression, goal.region, ranges)
         for way in ways:
-            if all(way.variable not in term.args[0].free - term.args[1].free for term in ranges):
+            if not any(induction.moves(term, way) for term in ranges):
                 yield partial(self._induct, goal, way, ranges, 0)
-        for term in ranges:
+        for term in sums if self.keep_products else ranges:
             yield partial(sum_tactics.prepare, goal, term, self.solve, self._induct_on_limit)
         tried: set[Direction] = set()
-        for order, way in itertools.product(range(1, MAX_ORDER + 1), ways):
-            if way not in tried:
-                yield partial(self._induct, goal, way, ranges, order, tried)
+        for order in range(1, MAX_ORDER + 1):
+            for way in ways:
+                if way not in tried:
+                    yield partial(self._induct, goal, way, ranges, order, tried)
+            for term in sums if order == 1 else []:
+                yield partial(sum_tactics.symmetrise, goal, term, self.solve, self.finish)
         for term in sums:
             yield partial(sum_tactics.cut_at_support, goal, term, self.solve)
 
@@ -156,7 +159,12 @@ class Search:
         return None
 
     def _induct_on_limit(self, goal: Goal, name: str, term: Term) -> Proof:
-        proof = self._induct(goal, Direction(name, 1), [term], 0)
+        try:
+            proof = settle(goal, self.solve) or self._induct(goal, Direction(name, 1), [term], 0)
+        except Rejected as refusal:
+            if refusal.case is None or not is_open(refusal.case, goal.region):
+                raise Stuck(str(refusal)) from None
+            return by_case(goal, refusal.case, replace(self, keep_products=True).solve)
         if proof is None:
             raise Stuck(f"no closed form was proved for {_shortened(term)}")
         return proof
@@ -167,16 +175,9 @@ class Search:
         """Induct with a recurrence of at most this order for each sum whose summand moves with `way`."""
         if self.inductions >= MAX_INDUCTIONS:
             return None
-        moving = [term for term in ranges if way.variable in term.args[0].free - term.args[1].free]
-        if (order and not moving) or any(term.op == "product" for term in moving):
+        recurrences = induction.find_recurrences(goal, way, ranges, order)
+        if recurrences is None or (order and not recurrences):
             return None
-        recurrences = []
-        for term in moving:
-            index = index_for([term], goal.names)
-            found = (recurrence(term, goal.region, way, r, index) for r in range(1, order + 1))
-            if (known := next(filter(None, found), None)) is None:
-                return None
-            recurrences.append(known)
         if tried is not None:
             tried.add(way)
         plan = induction.plan_induction(goal, way, ranges, recurrences)

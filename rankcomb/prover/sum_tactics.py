@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Sign
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.products import closed_product
-from rankcomb.prover.rebuilding import rebuild
+from rankcomb.prover.rebuilding import ratio_term, rebuild
 from rankcomb.prover.summation import (
     Telescoping,
     antidifference,
@@ -32,7 +33,7 @@ from rankcomb.prover.summation import (
 from rankcomb.prover.tactics import FalseAt, Proof, Stuck, Tactic, make_step, take
 from rankcomb.symbolic.algebra import add, call, mul, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, sym
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, num, sym
 
 SAMPLE_POINTS = 30
 
@@ -178,6 +179,31 @@ def _close_product(
 
     step = make_step("replace", term=term, by=substitute(closed, {name: high}))
     return take(goal, step, _suggested(by_lemma), solve)
+
+
+def symmetrise(goal: Goal, term: Term, solve: Tactic, finish: Tactic) -> Proof | None:
+    """Average a sum with its reverse, if they differ by a power such as q^k: Paule's way to a lower order."""
+    index, ends = index_for([term], goal.names), limits(term, goal.region)
+    if ends is None:
+        return None
+    k, normaliser = Polynomial.of(index), Normaliser(between(goal.region, index, *ends))
+    bodies = [body_at(term, k), body_at(term, ends[0] + ends[1] - k)]
+    forward, backward = map(normaliser.form, bodies)
+    ratio = (backward * forward**-1).ratio() if len(forward.terms) == 1 else None
+    if not ratio or ratio.number() is not None or len(ratio.num) + len(ratio.den) > 2:
+        return None
+    half = num(Fraction(1, 2))
+    mean = call("sum", mul(half, add(1, ratio_term(ratio, normaliser.field)), bodies[0]), k, *ends)
+    reverse = make_step(
+        "reindex", sum=call("sum", bodies[1], k, *ends), offset=ends[0] + ends[1], reverse=True
+    )
+    sums = (term, call("sum", bodies[1], k, *ends), mean)
+    termwise = Telescoping(sums, (half, half, MINUS_ONE), index, *ends, ZERO).step()
+
+    def by_reversal(part: Goal) -> Proof:
+        return take(part, termwise, solve, lambda rest: take(rest, reverse, finish))
+
+    return take(goal, make_step("replace", term=term, by=mean), by_reversal, solve)
 
 
 def cut_at_support(goal: Goal, term: Term, solve: Tactic) -> Proof | None:

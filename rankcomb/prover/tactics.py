@@ -18,6 +18,7 @@ class Proof:
     goal: Goal
     step: dict[str, Any]
     children: tuple["Proof", ...]
+    remark: str = ""  # a plainer statement of a lemma, for the reader only
 
     def steps(self) -> Iterator[dict[str, Any]]:
         yield self.step

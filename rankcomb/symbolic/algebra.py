@@ -33,6 +33,7 @@ def _is_linear(term: Term) -> bool:
     return term.op in ("num", "sym") or (term.op == "add" and all(map(_is_linear, term.args)))
 
 
+@lru_cache(maxsize=1 << 15)
 def add(*operands: Operand) -> Term:
     linear, others = Polynomial({}), []
     constant_first = False
@@ -63,6 +64,9 @@ def mul(*operands: Operand) -> Term:
 
 def power(base: Operand, exponent: Operand) -> Term:
     base, exponent = as_term(base), add(exponent)
+    if base == MINUS_ONE and (whole := as_polynomial(exponent)) is not None and whole.cleared() == whole:
+        # The symbols of an exponent are integers, so even multiples of them can go.
+        exponent = Polynomial({monomial: c % 2 for monomial, c in whole.terms.items()}).term()
     if exponent == ZERO or base == ONE:
         return ONE
     if exponent == ONE:

@@ -120,6 +120,9 @@ class Polynomial:
         return all(c.denominator == 1 for c in self.in_binomial_basis().values())
 
     def term(self) -> Term:
+        if self.degree > 1 and len(self.terms) > 1 and (whole := self.cleared()) != self:
+            monomial = next(iter(self.terms))
+            return Term("mul", num(Fraction(self.terms[monomial]) / whole.terms[monomial]), whole.term())
         # Positive terms first, so that it reads n - k + 1.
         ordered = sorted(self.terms.items(), key=lambda item: (-len(item[0]), item[1] < 0, item[0]))
         if len(ordered) > 1 and ordered[0][1] < 0 < ordered[-1][1]:

@@ -16,22 +16,20 @@ def _within(term: Term, level: int) -> str:
     return text if binding >= level else f"({text})"
 
 
-def _digits(value: int) -> str:
-    # str(int) refuses more than 4,300 digits.
-    return str(fmpz(value))
-
-
 def _show(term: Term) -> tuple[str, int]:
     """The text, and how tightly it binds."""
     if term.op == "sym":
         return term.value, _ATOM
     if term.is_integer and term.value >= 0:
-        return _digits(term.value), _ATOM
+        return str(fmpz(term.value)), _ATOM  # str(int) refuses more than 4,300 digits
     if term.op == "add":
         first, *rest = [_within(arg, _PRODUCT if arg.op == "add" else _SUM) for arg in term.args]
         return first + "".join(f" - {text[1:]}" if text[0] == "-" else f" + {text}" for text in rest), _SUM
-    if term.op in ("num", "mul") or _is_reciprocal(term):
-        return _show_product(term)
+    if (fraction := as_fraction(term)) is not None:
+        negative, *sides = fraction
+        above, below = ("*".join(_within(factor, _POWER) for factor in side) for side in sides)
+        text = above if not below else f"{above}/{below}" if len(sides[1]) == 1 else f"{above}/({below})"
+        return (f"-{text}", _SUM) if negative else (text, _PRODUCT)
     if term.op == "pow":
         return f"{_within(term.args[0], _ATOM)}^{_within(term.args[1], _ATOM)}", _POWER
     if term.op == "factorial":
@@ -49,22 +47,26 @@ def _factors(term: Term) -> list[Term]:
     return [factor for arg in term.args for factor in _factors(arg)] if term.op == "mul" else [term]
 
 
-def _show_product(term: Term) -> tuple[str, int]:
+def as_fraction(term: Term) -> tuple[bool, list[Term], list[Term]] | None:
+    """Whether a product is negative, and its factors above and below the line; None for any other term."""
+    if not (
+        term.op == "mul"
+        or _is_reciprocal(term)
+        or (term.op == "num" and not (term.is_integer and term.value >= 0))
+    ):
+        return None
     coefficient: Number = 1
     above, below = [], []
     for factor in _factors(term):
         if factor.op == "num":
             coefficient *= factor.value
-        elif _is_reciprocal(factor):
-            base, times = factor.args[0], -factor.args[1].value
-            below.append(_within(base if times == 1 else Term("pow", base, num(times)), _POWER))
+        elif not _is_reciprocal(factor):
+            above.append(factor)
         else:
-            above.append(_within(factor, _POWER))
+            base, times = factor.args[0], -factor.args[1].value
+            below.append(base if times == 1 else Term("pow", base, num(times)))
     if abs(coefficient.numerator) != 1 or not above:
-        above.insert(0, _digits(abs(coefficient.numerator)))
+        above.insert(0, num(abs(coefficient.numerator)))
     if coefficient.denominator != 1:
-        below.insert(0, _digits(coefficient.denominator))
-    text = "*".join(above)
-    if below:
-        text += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
-    return (f"-{text}", _SUM) if coefficient < 0 else (text, _PRODUCT)
+        below.insert(0, num(coefficient.denominator))
+    return coefficient < 0, above, below

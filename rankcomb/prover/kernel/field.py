@@ -73,7 +73,7 @@ class Ratio:
         return bool(self.num == other.num and self.den == other.den)
 
     def __hash__(self) -> int:
-        return hash((len(self.num), len(self.den), int(self.num.total_degree())))
+        return hash(tuple(str(part) if len(part) <= 2 else len(part) for part in (self.num, self.den)))
 
     def __neg__(self) -> "Ratio":
         return Ratio(-self.num, self.den, reduced=True)
@@ -158,6 +158,7 @@ class Field:
     def __init__(self) -> None:
         self.variables: list[Variable] = []
         self._ratios: dict[Variable, Ratio] = {}
+        self._split: dict[Ratio, tuple[dict[Base, Polynomial], Ratio]] = {}
 
     def variable(self, base: Base | None, integer: str | None) -> Ratio:
         key = Variable(base, integer)
@@ -208,6 +209,11 @@ class Field:
 
     def exponents(self, ratio: Ratio) -> tuple[dict[Base, Polynomial], Ratio]:
         """Write a nonzero `ratio` as a product of powers of bases, times a rest that no base divides."""
+        if ratio not in self._split:
+            self._split[ratio] = self._exponents(ratio)
+        return self._split[ratio]
+
+    def _exponents(self, ratio: Ratio) -> tuple[dict[Base, Polynomial], Ratio]:
         exponents: dict[Base, Polynomial] = {}
         rests = []
         for sign, polynomial in ((1, ratio.num), (-1, ratio.den)):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from rankcomb.prover.kernel import definedness
 from rankcomb.prover.kernel.forms import Atom, Form, Range
 from rankcomb.prover.kernel.signals import MayFail
-from rankcomb.symbolic.algebra import Operand, add, body_fingerprint, mul, substitute
+from rankcomb.symbolic.algebra import Operand, add, body_fingerprint, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import Term
 
@@ -29,6 +29,9 @@ def sum_or_product(normaliser: "Normaliser", term: Term) -> Form | None:
         return normaliser.form(join())
     if not count.degree and count.constant <= MAX_WRITTEN_OUT:
         return normaliser.form(join(*[body_at(term, low + j) for j in range(int(count.constant))]))
+    if term.op == "product" and term.args[1].value not in term.args[0].free:
+        # The factor need be defined only where there is one.
+        return normaliser.form(power(term.args[0], count) if normaliser.region.decide(count - 1) else mul())
     new = Range(term, body_fingerprint(term), low, high)
     for atom in list(normaliser.atoms):
         if isinstance(atom.meaning, Range) and atom.meaning.body == new.body:

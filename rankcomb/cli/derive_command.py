@@ -1,0 +1,50 @@
+"""`rankcomb derive`."""
+
+import click
+
+import rankcomb as rc
+from rankcomb.cli.options import claim_options
+from rankcomb.errors import InputError
+
+NOT_FOUND = 3
+
+
+# An expression may start with a minus sign.
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("expression")
+@claim_options
+@click.option(
+    "--recurrence", "variable", metavar="SYMBOL", help="Find a recurrence in SYMBOL, not a closed form."
+)
+@click.option("--product-form", is_flag=True, help="Factor f at a numeric k on each residue class of n.")
+@click.option("--latex", is_flag=True, help="Print the result as LaTeX.")
+def command(
+    expression: str,
+    given: tuple[str, ...],
+    timeout: float,
+    variable: str | None,
+    product_form: bool,
+    latex: bool,
+) -> None:
+    """Find and prove a closed form of a sum, or else its recurrence.
+
+    Exits with 0 on a proved result, 3 if none is found, and 2 on bad input.
+
+    \b
+    Examples:
+      rankcomb derive "sum(k*binomial(n,k), k, 0, n)"
+      rankcomb derive "sum(binomial(n,k)^3, k, 0, n)" --recurrence n
+      rankcomb derive "f(n,3,a)" --given "n >= 3" --product-form
+    """
+    if product_form and variable is not None:
+        raise InputError("choose one of --recurrence and --product-form")
+    if product_form:
+        factored = rc.product_form(expression, given, timeout=timeout)
+        click.echo(factored._repr_latex_().strip("$") if latex else str(factored))
+        raise SystemExit(0 if factored.verdict else NOT_FOUND)
+    if variable is None:
+        result = rc.closed_form(expression, given, timeout)
+    else:
+        result = rc.recurrence(expression, variable, given, timeout)
+    click.echo(result.to_latex() if latex and result else str(result))
+    raise SystemExit(0 if result else NOT_FOUND)

@@ -1,0 +1,59 @@
+"""`rankcomb prove`."""
+
+import json
+from pathlib import Path
+
+import click
+
+import rankcomb as rc
+from rankcomb.cli.options import claim_options, force_option, require_writable, write_output
+from rankcomb.errors import InputError
+
+FILE = click.Path(path_type=Path)
+
+
+# A claim may start with a minus sign.
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("claim")
+@claim_options
+@click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
+@click.option("--latex", is_flag=True, help="Print the verdict and its proof as a LaTeX document.")
+@click.option("--certificate", type=FILE, help="Save the certificate of a proved claim here.")
+@force_option
+def command(
+    claim: str,
+    given: tuple[str, ...],
+    timeout: float,
+    as_json: bool,
+    latex: bool,
+    certificate: Path | None,
+    force: bool,
+) -> None:
+    """Prove or refute an identity.
+
+    Exits with 0 if CLAIM is proved, 1 if it is refuted, 3 if it is only checked on a finite range,
+    and 2 on bad input.
+
+    \b
+    Examples:
+      rankcomb prove "sum(binomial(n,k)^2, k, 0, n) = binomial(2n, n)"
+      rankcomb prove "f(n,k,a) = a^(k*(n+1))*f(n,k,1/a)" --given "0 <= k <= n" --certificate proof.json
+    """
+    from rankcomb.prover.verdict import EXIT_CODES
+
+    if as_json and latex:
+        raise InputError("choose one of --json and --latex")
+    if certificate is not None:
+        require_writable(certificate, force)
+    verdict = rc.prove(claim, given, timeout)
+    if as_json:
+        click.echo(json.dumps(verdict.to_json(), indent=2))
+    elif latex:
+        click.echo(verdict.to_latex(), nl=False)
+    else:
+        click.echo("\n".join([str(verdict), *([""] if verdict.steps else []), *verdict.steps]))
+    if certificate is not None and verdict:
+        write_output(certificate, json.dumps(verdict.certificate, indent=1) + "\n")
+    elif certificate is not None:
+        click.echo(f"{certificate} was not written: only a proved claim has a certificate", err=True)
+    raise SystemExit(EXIT_CODES[verdict.status])
