@@ -1,15 +1,14 @@
 """A guess, and the way from it to a proof."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from rankcomb.derive.inputs import Expression, read_expressions
 from rankcomb.errors import InputError
-
-if TYPE_CHECKING:
-    from rankcomb.prover.verdict import Verdict
+from rankcomb.prover.proving import DEFAULT_TIMEOUT, prove
+from rankcomb.prover.verdict import Verdict
 
 TERM = sp.Function("u")
 
@@ -47,18 +46,16 @@ class Guess:
         left, right = (side.replace(TERM, lambda index: general.subs(n, index)) for side in (left, right))
         return sp.Eq(left, right, evaluate=False)
 
-    def prove(self, term: Expression, **options: Any) -> "Verdict":
+    def prove(self, term: Expression, timeout: float = DEFAULT_TIMEOUT) -> Verdict:
         """The verdict of `prove` on `claim(term)`; or on an initial value that `term` fails to take."""
-        from rankcomb.prover import prove
-
         claim = self.claim(term)
         general, n = read_expressions(term=term, n=self.n)
         for index, value in self.initial_values.items():
             left, right = read_expressions(term=general, value=value)
-            verdict = prove(sp.Eq(left, right, evaluate=False), given=f"{n} = {index}", **options)
+            verdict = prove(sp.Eq(left, right, evaluate=False), given=f"{n} = {index}", timeout=timeout)
             if not verdict:
                 return verdict
-        return prove(claim, given=self.given, **options)
+        return prove(claim, given=self.given, timeout=timeout)
 
     def _sympy_(self) -> sp.Basic:
         return self.expr

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpz_poly
 from sympy.ntheory.modular import solve_congruence
 
 from rankcomb.derive.algebra import evaluate_at
@@ -20,7 +20,8 @@ from rankcomb.derive.inputs import Expression, read_expressions
 from rankcomb.derive.piecewise import linear_on_classes
 from rankcomb.derive.solutions import product_index
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.limits import require_within_limit
+from rankcomb.limits import current_limit, require_within_limit
+from rankcomb.prover.proving import prove
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.conversion import to_sympy
 from rankcomb.symbolic.functions import qbinomial, rank_sum_gf
@@ -30,7 +31,7 @@ SUPPORTED = (
     "f(n, k, a) and qbinomial(n, k, a), where k or n - k is a number and n is linear in one symbol, "
     "and their products and powers"
 )
-SECONDS_PER_FACTOR = 0.02
+SECONDS_PER_FACTOR = 0.03
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,17 +70,15 @@ class ProductForm:
         return rf"$\displaystyle {sp.latex(self.gf)} = {right} \qquad \text{{{self.verdict.status}}}$"
 
 
-def product_form(expr: Expression, given: Any = None, **options: Any) -> ProductForm:
+def product_form(expr: Expression, given: Any = None, timeout: float | None = None) -> ProductForm:
     """f(n, k, a) for a numeric k as a product of polynomial factors on each residue class of n, proved.
 
     There are lcm(1, ..., k) classes; `given="Mod(n, 12) = 5"` keeps those that it allows. q-binomials,
-    products and powers are taken too. `options`, such as `timeout`, go to `prove`.
+    products and powers are taken too. The proof may take `timeout` seconds, by default the work limit.
 
     >>> product_form("f(n, 2, a)").cases[0]
     a**3*Sum(a**i, (i, 0, n - 2))*Sum(a**(2*i), (i, 0, n/2 - 1))
     """
-    from rankcomb.prover import prove
-
     (gf,) = read_expressions(expr=expr)
     base, power = gf.as_base_exp()
     a, part = _single_product(base)
@@ -97,11 +96,12 @@ def product_form(expr: Expression, given: Any = None, **options: Any) -> Product
     count = min(-((residues.start - modulus) // residues.step), 10**30)
     require_within_limit(
         f'the product form on {count} residue classes (given="Mod({n}, {modulus}) = 1" picks one)',
-        seconds=count * len(tops) * SECONDS_PER_FACTOR,
+        # Each class's proof also carries the formulas of all the others.
+        seconds=count * len(tops) * SECONDS_PER_FACTOR * (1 + count / 60),
     )
     cases = {}
     for r in residues:
-        divisors = _divisors([_fixed_divisor(lines[top][r % period], r, common) for top in tops], bottoms)
+        divisors = _divisors([math.gcd(int(lines[top][r % period](r).p), common) for top in tops], bottoms)
         if divisors is None:
             raise UnsupportedError(f"{base} is not a polynomial for every {n}. Supported: {SUPPORTED}")
         factors = [
@@ -109,10 +109,24 @@ def product_form(expr: Expression, given: Any = None, **options: Any) -> Product
             *(_geometric(top, d, a, gf) for top, d in zip(tops, divisors, strict=True)),
         ]
         cases[r] = sp.Mul(part.constant, a**part.shift, *factors) ** power
-    *earlier, last = cases
-    whole = sp.Piecewise(*((cases[r], sp.Eq(sp.Mod(n, modulus), r)) for r in earlier), (cases[last], True))
-    verdict = prove(sp.Eq(gf, whole, evaluate=False), given=given, **options)
+    whole = _by_cases(cases, n, [int(p**e) for p, e in sp.factorint(modulus).items()])
+    verdict = prove(
+        sp.Eq(gf, whole, evaluate=False), given, current_limit().seconds if timeout is None else timeout
+    )
     return ProductForm(gf, n, modulus, cases, whole, verdict)
+
+
+def _by_cases(cases: dict[int, sp.Expr], n: sp.Symbol | None, moduli: list[int]) -> sp.Expr:
+    """A Piecewise nested by prime powers: a flat one would be 420 levels deep to the prover at k = 7."""
+    if len(cases) == 1:
+        return next(iter(cases.values()))
+    modulus, *others = moduli
+    pieces = [
+        (_by_cases({r: case for r, case in cases.items() if r % modulus == left}, n, others), left)
+        for left in sorted({r % modulus for r in cases})
+    ]
+    *earlier, (last, _) = pieces
+    return sp.Piecewise(*((piece, sp.Eq(sp.Mod(n, modulus), left)) for piece, left in earlier), (last, True))
 
 
 def _out_of_reach(gf: sp.Expr) -> UnsupportedError:
@@ -173,10 +187,6 @@ def _allowed_residues(given: Any, n: sp.Symbol | None, modulus: int) -> range:
         raise InputError(f"no {n} satisfies {given}")
     step = math.gcd(int(solution[1]), modulus)
     return range(int(solution[0]) % step, modulus, step)
-
-
-def _fixed_divisor(line: fmpq_poly, r: int, common: int) -> int:
-    return math.gcd(int(line(r).p), common)
 
 
 def _divisors(available: list[int], bottoms: list[int]) -> list[int] | None:
