@@ -21,11 +21,11 @@ from rankcomb.derive.piecewise import linear_on_classes
 from rankcomb.derive.solutions import product_index
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import current_limit, require_within_limit
+from rankcomb.prover.claims import read_statement
 from rankcomb.prover.proving import prove
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.conversion import to_sympy
 from rankcomb.symbolic.functions import qbinomial, rank_sum_gf
-from rankcomb.symbolic.parser import parse_conditions
 
 SUPPORTED = (
     "f(n, k, a) and qbinomial(n, k, a), where k or n - k is a number and n is linear in one symbol, "
@@ -92,7 +92,7 @@ def product_form(expr: Expression, given: Any = None, timeout: float | None = No
     common = math.lcm(*bottoms)
     slopes = [int((line[1] * period).p) for table in lines.values() for line in table]
     modulus = period * common // math.gcd(common, *slopes)
-    residues = _allowed_residues(given, n, modulus)
+    residues = _allowed_residues(gf, given, n, modulus)
     count = min(-((residues.start - modulus) // residues.step), 10**30)
     require_within_limit(
         f'the product form on {count} residue classes (given="Mod({n}, {modulus}) = 1" picks one)',
@@ -164,15 +164,9 @@ def _exponents(part: Factorization, gf: sp.Expr) -> tuple[list[sp.Expr], list[in
     return tops, bottoms
 
 
-def _allowed_residues(given: Any, n: sp.Symbol | None, modulus: int) -> range:
+def _allowed_residues(gf: sp.Expr, given: Any, n: sp.Symbol | None, modulus: int) -> range:
     """The classes left by the congruences Mod(n, m) = r of `given`. Other conditions rule none out here."""
-    if isinstance(given, str):
-        conditions = [to_sympy(term) for term in parse_conditions(given)] if given.strip() else []
-    else:
-        listed = given if isinstance(given, list | tuple) else [given]
-        conditions = [
-            part for item in listed if isinstance(item, sp.Basic) for part in sp.And.make_args(item)
-        ]
+    conditions = map(to_sympy, read_statement(gf, given).conditions)
     congruences = [
         (int(right), int(left.args[1]))
         for condition in conditions

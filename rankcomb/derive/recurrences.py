@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rankcomb.prover.closing import close_ranges
 from rankcomb.prover.formulas import with_formulas
 from rankcomb.prover.induction import find_recurrences, moves, plan_induction
+from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
@@ -44,6 +45,7 @@ def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
     term, forward = _without_rounded_limits(with_formulas(term), region), Direction(variable, -1)
     for _ in range(MAX_RESTARTS):
         try:
+            require_defined(term, region)
             ranges = ranges_in(Normaliser(region).form(term))
             prepared = next(filter(None, (_prepared(term, part, region, forward) for part in ranges)), None)
             if prepared is not None:

@@ -14,6 +14,10 @@ a = sp.Symbol("a")
 CUT = 160
 
 
+def simplest(number):
+    return number.numerator if number.denominator == 1 else number
+
+
 def times(left, right):
     product = Counter()
     for (i, c), (j, d) in itertools.product(left.items(), right.items()):
@@ -37,7 +41,7 @@ def inverse(base):
     result = []
     for n in range(CUT):
         known = sum(c * result[n + low - e] for e, c in base.items() if low < e <= n + low)
-        result.append(Fraction((n == 0) - known) / base[low])
+        result.append(simplest(Fraction((n == 0) - known) / base[low]))
     return {n - low: c for n, c in enumerate(result) if c}
 
 
@@ -49,7 +53,7 @@ def subset_sums(n, k):
 def series(expr):
     """Exponent -> coefficient, for an expression in `a` alone."""
     if expr.is_Rational:
-        return {0: Fraction(int(expr.p), int(expr.q))} if expr else {}
+        return {0: simplest(Fraction(int(expr.p), int(expr.q)))} if expr else {}
     if expr == a:
         return {1: 1}
     if expr.is_Add:
@@ -58,7 +62,8 @@ def series(expr):
         return functools.reduce(times, map(series, expr.args))
     if expr.is_Pow:
         base = series(expr.base)
-        return power(base if expr.exp > 0 else inverse(base), abs(int(expr.exp)))
+        raised = power(base, abs(int(expr.exp)))
+        return raised if expr.exp > 0 else inverse(raised)
     if isinstance(expr, sp.Sum | sp.Product):
         *inner, (i, low, high) = expr.limits
         term = expr.func(expr.function, *inner) if inner else expr.function

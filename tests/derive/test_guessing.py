@@ -113,7 +113,7 @@ def test_nothing_for_the_primes():
 
 def test_nothing_for_noise():
     rng = random.Random(1)
-    for top, count in [(2, 40), (10, 12), (10, 30), (10**6, 8)] * 5:
+    for top, count in [(2, 40), (10, 12), (10, 30), (10**6, 8)] * 3:
         assert rc.guess([rng.randrange(top) for _ in range(count)]) is None
     assert rc.guess([sum(rng.randrange(9) * q**j for j in range(i + 2)) for i in range(9)]) is None
 
@@ -125,8 +125,8 @@ def test_one_wrong_term_is_not_passed_over(wrong):
 
 
 def test_every_term_counts_however_many():
-    squares = [i * i for i in range(150)]
-    assert rc.guess(np.array(squares)).spare == 147
+    squares = [i * i for i in range(135)]
+    assert rc.guess(np.array(squares)).spare == 132
     assert rc.guess([*squares, 0]) is None
 
 

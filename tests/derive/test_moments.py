@@ -91,7 +91,7 @@ def test_edgeworth_of_order_0_is_the_normal_approximation():
 @pytest.mark.parametrize(("gf", "t"), [("(3+a+a^2)^60", 27), ("a*(2+a^2+a^6)^60", 91), ("g(30,3,a)", 270)])
 def test_edgeworth_converges_on_the_exact_probability(gf, t, tail):
     terms = counts(gf)
-    exact = read_off(terms, t, tail) / sum(terms.values())
+    exact = Fraction(read_off(terms, t, tail), sum(terms.values()))
     errors = [abs(float(rc.edgeworth(gf, "a", t, order, tail)) - exact) for order in (0, 2, 4, 8)]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 1e-6

@@ -18,7 +18,7 @@ def assert_proved(verdict):
         ("f(n,3,a)", None, 6, [*range(8), *range(31, 37)]),
         ("f(n,4,a)", "n >= 4", 12, range(13, 25)),
         ("f(n,5,a)", "Mod(n, 20) = 1", 60, [1, 21, 41]),
-        ("f(n,7,a)", "Mod(n, 420) = 16", 420, [16]),
+        ("f(n,7,a)", ["Mod(n, 60) = 16", "Mod(n, 7) = 2"], 420, [16]),
         ("f(n,n-2,a)", None, 2, range(9)),
         ("qbinomial(2n+1,3,a^2)", None, 3, range(7)),
         ("3a*f(n,2,a)*f(n-3,2,1/a)^2", None, 2, range(9)),

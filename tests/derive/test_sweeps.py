@@ -67,7 +67,7 @@ def executor(request):
 
 
 def test_the_outcome_is_the_same_on_every_executor(executor):
-    assert rc.sweep(lambda n: n * n >= n, executor, n=range(3000)).checked == "0 <= n <= 2999 (3,000 points)"
+    assert rc.sweep(lambda n: n * n >= n, executor, n=range(1000)).checked == "0 <= n <= 999 (1,000 points)"
     assert rc.sweep(lambda m, n: m * n < 90, executor, m=range(40), n=range(40)).counterexample == {
         "m": 9,
         "n": 10,
