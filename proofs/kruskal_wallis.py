@@ -10,7 +10,7 @@ import rankcomb as rc
 
 paper = rc.Paper(
     "kruskal-wallis",
-    "Kruskal and Wallis (1952), ranks in one-criterion variance analysis",
+    "Kruskal and Wallis, ranks in one-criterion variance analysis",
     citation="William H. Kruskal and W. Allen Wallis, Use of ranks in one-criterion variance analysis, "
     "Journal of the American Statistical Association 47 (1952), 583–621.",
     note="Read from a scan, in which Table 2.2 is illegible. Its data, which are Snedecor's, are taken from "
@@ -72,7 +72,9 @@ def law_has_printed_moments(sizes: tuple[int, ...]) -> bool:
 
 
 algebra.add_mean(paper)
+algebra.add_distinct_sums(paper)
 algebra.add_variance(paper)
+algebra.add_derived_variance(paper)
 algebra.add_maximum(paper)
 paper.check(
     "(6.1)–(6.3) as the mean, variance and maximum of the exact law",

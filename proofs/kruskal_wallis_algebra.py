@@ -7,6 +7,8 @@ part of a certificate. Letters without a condition are indeterminates, so those 
 their denominators are not zero.
 """
 
+from itertools import combinations
+
 import rankcomb as rc
 
 MOST_GROUPS = 6
@@ -26,10 +28,15 @@ def plus(terms: list[str]) -> str:
     return f"({'+'.join(terms)})"
 
 
-def h_statistic(sizes: list[str], sums: list[str], total: str) -> str:
+def sizes_that_total_n(groups: int) -> list[str]:
+    free = names("n", groups - 1)
+    return [*free, f"(N-{'-'.join(free)})"]
+
+
+def h_statistic(sizes: list[str], sums: list[str]) -> str:
     """(1.2)."""
     terms = [f"({R})^2/({n})" for n, R in zip(sizes, sums, strict=True)]
-    return f"12/({total}*({total}+1))*{plus(terms)} - 3*({total}+1)"
+    return f"12/(N*(N+1))*{plus(terms)} - 3*(N+1)"
 
 
 def variance_of_mean(n: str) -> str:
@@ -38,8 +45,8 @@ def variance_of_mean(n: str) -> str:
 
 
 def add_two_forms(paper: rc.Paper) -> None:
-    def term(n: str, R: str, N: str) -> str:
-        return f"({N}-1)/{N}*{n}*({R}/{n}-({N}+1)/2)^2/(({N}^2-1)/12)"
+    def term(n: str, R: str) -> str:
+        return f"(N-1)/N*{n}*({R}/{n}-(N+1)/2)^2/((N^2-1)/12)"
 
     def running(P: str, S: str, Q: str) -> str:
         return f"(12*{Q}/(N*(N+1)) - 12*{S}/N + 3*{P}*(N+1)/N)"
@@ -48,18 +55,17 @@ def add_two_forms(paper: rc.Paper) -> None:
         "(1.2) = (1.5), any C",
         [
             f"{running('0', '0', '0')} = 0",
-            f"{running('(P+n)', '(S+R)', '(Q+R^2/n)')} = {running('P', 'S', 'Q')} + {term('n', 'R', 'N')}",
+            f"{running('(P+n)', '(S+R)', '(Q+R^2/n)')} = {running('P', 'S', 'Q')} + {term('n', 'R')}",
             f"{running('N', '(N*(N+1)/2)', 'Q')} = 12/(N*(N+1))*Q - 3*(N+1)",
         ],
         note=f"{RUNNING_TOTAL} P, S and Q are the totals of n, R and R²/n.",
     )
 
     def written_out(groups: int) -> str:
-        sizes, sums = names("n", groups), names("R", groups - 1)
-        N = plus(sizes)
-        sums.append(f"({N}*({N}+1)/2-{plus(sums)})")
-        terms = [term(n, R, N) for n, R in zip(sizes, sums, strict=True)]
-        return f"{h_statistic(sizes, sums, N)} = {plus(terms)}"
+        sizes, sums = sizes_that_total_n(groups), names("R", groups - 1)
+        sums.append(f"(N*(N+1)/2-{'-'.join(sums)})")
+        terms = [term(n, R) for n, R in zip(sizes, sums, strict=True)]
+        return f"{h_statistic(sizes, sums)} = {'+'.join(terms)}"
 
     paper.theorem(
         f"(1.2) = (1.5), C ≤ {MOST_GROUPS}",
@@ -93,7 +99,7 @@ def add_two_samples(paper: rc.Paper) -> None:
     )
     square = f"(R/n - {MEAN_RANK})^2/{variance_of_mean('n')}"
     paper.theorem(
-        "(3.2)² = H", f"{square} = {h_statistic(['n', 'N-n'], ['R', 'N*(N+1)/2-R'], 'N')}", note="C = 2."
+        "(3.2)² = H", f"{square} = {h_statistic(['n', 'N-n'], ['R', 'N*(N+1)/2-R'])}", note="C = 2."
     )
     paper.theorem(
         "(3.3), the other sample",
@@ -138,7 +144,7 @@ def add_three_samples(paper: rc.Paper) -> None:
         f"({x}^2/{first} - 2*{covariance}*{x}*{y}/({first}*{second}) + {y}^2/{second})/(1-{rho_squared})"
     )
     paper.theorem("−2 × (3.10) = (3.12)", f"{exponent} = {form}")
-    h = h_statistic(["n1", "n2", "N-n1-n2"], ["R1", "R2", "N*(N+1)/2-R1-R2"], "N")
+    h = h_statistic(["n1", "n2", "N-n1-n2"], ["R1", "R2", "N*(N+1)/2-R1-R2"])
     paper.theorem("(3.12) = H", f"{form} = {h}", note="C = 3.")
 
 
@@ -151,7 +157,7 @@ def add_mann_whitney(paper: rc.Paper) -> None:
         [
             (f"{by_u('n', 'm')} = a^m*{by_u('(n-1)', 'm')} + {by_u('n', '(m-1)')}", "n >= 1, m >= 1"),
             ("f(n,n,a) = a^(n*(n+1)/2)", "n >= 0"),
-            ("R - sum(i, i, 1, n) = R - n*(n+1)/2", "n >= 0"),
+            ("sum(i, i, 1, n) = n*(n+1)/2", "n >= 0"),
         ],
         note="R − n(n+1)/2 obeys the recursion that counts U: the largest observation adds m to U if it is "
         "of the first sample, and else nothing. In each sample, the i-th smallest adds its rank less i.",
@@ -170,41 +176,71 @@ def add_mean(paper: rc.Paper) -> None:
     )
     paper.theorem(
         f"(6.1), C ≤ {MOST_GROUPS}",
-        [
-            f"{plus([term(n) for n in names('n', C)])} = {C} - 1".replace("N", plus(names("n", C)))
-            for C in range(2, MOST_GROUPS + 1)
-        ],
+        [f"{'+'.join(map(term, sizes_that_total_n(C)))} = {C} - 1" for C in range(2, MOST_GROUPS + 1)],
         note=f"{UP_TO}, from (1.5) and (3.1).",
     )
 
 
-def printed_variance(C: str, N: str, reciprocals: str) -> str:
+def printed_variance(C: str, reciprocals: str) -> str:
     """(6.2)."""
-    return f"2*({C}-1) - 2*(3*{C}^2-6*{C}+{N}*(2*{C}^2-6*{C}+1))/(5*{N}*({N}+1)) - 6/5*{reciprocals}"
+    return f"2*({C}-1) - 2*(3*{C}^2-6*{C}+N*(2*{C}^2-6*{C}+1))/(5*N*(N+1)) - 6/5*{reciprocals}"
 
 
-def add_variance(paper: rc.Paper) -> None:
-    # Sums of products of centred ranks over distinct ranks, named by their exponents.
-    p2, p4 = "(N*(N^2-1)/12)", "(N*(N^2-1)*(3*N^2-7)/240)"
-    s4, s31, s22, s211, s1111 = p4, f"(-{p4})", f"({p2}^2-{p4})", f"(2*{p4}-{p2}^2)", f"(3*{p2}^2-6*{p4})"
-    w, x, y, z = (f"({index}-{MEAN_RANK})" for index in "ijkl")
+def printed_variance_for(sizes: list[str]) -> str:
+    return printed_variance(str(len(sizes)), plus([f"1/{n}" for n in sizes]))
 
-    def increasing(term: str, indices: str) -> str:
-        for index, above in zip(indices, [*(f"{later}-1" for later in indices[1:]), "N"], strict=True):
-            term = f"sum({term}, {index}, 1, {above})"
-        return term
 
+# Σ x_i² x_j x_k over distinct i, j, k is named "211", and so on. Each is given in the power sums p1 to p4,
+# and with what it gains from one more value x.
+DISTINCT_SUMS = {
+    "11": ("{p1}^2 - {p2}", "2*x*p1"),
+    "21": ("{p2}*{p1} - {p3}", "x^2*p1 + x*p2"),
+    "31": ("{p3}*{p1} - {p4}", "x^3*p1 + x*p3"),
+    "22": ("{p2}^2 - {p4}", "2*x^2*p2"),
+    "111": ("{p1}^3 - 3*{p2}*{p1} + 2*{p3}", "3*x*{s11}"),
+    "211": ("{p2}*{p1}^2 - 2*{p3}*{p1} - {p2}^2 + 2*{p4}", "x^2*{s11} + 2*x*{s21}"),
+    "1111": ("{p1}^4 - 6*{p2}*{p1}^2 + 3*{p2}^2 + 8*{p3}*{p1} - 6*{p4}", "4*x*{s111}"),
+}
+CENTRED_POWER_SUMS = ["0", "N*(N^2-1)/12", "0", "N*(N^2-1)*(3*N^2-7)/240"]
+
+
+def distinct_sums(power_sums: list[str]) -> dict[str, str]:
+    values = {f"p{r}": f"({p})" for r, p in enumerate(power_sums, start=1)}
+    return {f"s{name}": f"({formula.format_map(values)})" for name, (formula, _) in DISTINCT_SUMS.items()}
+
+
+def add_distinct_sums(paper: rc.Paper) -> None:
+    paper.theorem(
+        "(6.2), power sums of the centred ranks",
+        [
+            f"sum((r-{MEAN_RANK})^{power}, r, 1, N) = {p}"
+            for power, p in enumerate(CENTRED_POWER_SUMS, start=1)
+        ],
+        given="N >= 1",
+    )
+    before, after = distinct_sums(names("p", 4)), distinct_sums([f"p{r}+x^{r}" for r in range(1, 5)])
     paper.theorem(
         "(6.2), sums over distinct ranks",
         [
-            f"{increasing(f'{w}^4', 'i')} = {s4}",
-            f"{increasing(f'{w}^3*{x}+{w}*{x}^3', 'ij')} = {s31}",
-            f"2*{increasing(f'{w}^2*{x}^2', 'ij')} = {s22}",
-            f"2*{increasing(f'{w}*{x}*{y}*({w}+{x}+{y})', 'ijk')} = {s211}",
-            f"24*{increasing(f'{w}*{x}*{y}*{z}', 'ijkl')} = {s1111}",
+            f"{after[f's{name}']} = {before[f's{name}']} + {gain.format_map(before)}"
+            for name, (_, gain) in DISTINCT_SUMS.items()
         ],
-        given="N >= 1",
-        note="Every product of degree four in the centred ranks.",
+        note="The step of a running total, for each sum of products of degree up to four over distinct "
+        "ranks: its formula in the power sums p1 to p4 gains just the products that hold a new rank x.",
+    )
+
+
+def add_variance(paper: rc.Paper) -> None:
+    sums = {name: f"({rc.parse(text).factor()})" for name, text in distinct_sums(CENTRED_POWER_SUMS).items()}
+    s4, s31, s22, s211, s1111 = CENTRED_POWER_SUMS[3], sums["s31"], sums["s22"], sums["s211"], sums["s1111"]
+    paper.theorem(
+        "(6.2), those sums for the centred ranks",
+        [
+            f"{text} = {sums[name]}"
+            for name, text in distinct_sums(CENTRED_POWER_SUMS).items()
+            if sums[name] != "(0)"
+        ],
+        note="With exponents 11, 31, 22, 211 and 1111. Those of odd degree vanish.",
     )
 
     def falling(base: str, length: int) -> str:
@@ -228,11 +264,12 @@ def add_variance(paper: rc.Paper) -> None:
     paper.theorem(
         "(6.2), one group and two groups",
         [
-            f"(12/(N*(N+1)))^2*({fourth})/n^2 = {square('n')}",
-            f"(12/(N*(N+1)))^2*({mixed})/(n*m) = {cross('n', 'm')}",
+            f"{fourth} = (N*(N+1)/12)^2*n^2*{square('n')}",
+            f"{mixed} = (N*(N+1)/12)^2*n*m*{cross('n', 'm')}",
         ],
-        note="The mean square of one term of (1.5), and the mean product of two, for sizes n and m and N ≥ "
-        "4: each of the sums above, times the chance that its ranks fall in these groups.",
+        note="For the centred rank sums D and D′ of groups of sizes n and m, with N ≥ 4: the means of D⁴ and "
+        "D²D′², as each sum above times the chance that its ranks fall in these groups. The term of (1.5) is "
+        "12D²/(N(N+1)n).",
     )
 
     def running(c: str, P: str, W: str) -> str:
@@ -246,22 +283,35 @@ def add_variance(paper: rc.Paper) -> None:
             f"c*{cross('n', '(P/c)')} + {cross('n', 'm')} = (c+1)*{cross('n', '((P+m)/(c+1))')}",
             f"{running('(c+1)', '(P+n)', '(W+1/n)')} = "
             f"{running('c', 'P', 'W')} + {square('n')} + 2*c*{cross('n', '(P/c)')}",
-            f"{running('C', 'N', 'W')} - (C-1)^2 = {printed_variance('C', 'N', 'W')}",
+            f"{running('C', 'N', 'W')} - (C-1)^2 = {printed_variance('C', 'W')}",
         ],
         note=f"{RUNNING_TOTAL} It is the mean square of the first c terms of (1.5); P and W are the totals "
         "of n and 1/n. The second claim lets the earlier groups be replaced by their mean size P/c.",
     )
 
     def written_out(groups: int) -> str:
-        sizes = names("n", groups)
-        derived = rc.kruskal_wallis_moment(2, [rc.parse(n) for n in sizes], central=True)
-        return f"{derived} = {printed_variance(str(groups), plus(sizes), plus([f'1/{n}' for n in sizes]))}"
+        sizes = sizes_that_total_n(groups)
+        terms = [*map(square, sizes), *(f"2*{cross(n, m)}" for n, m in combinations(sizes, 2))]
+        return f"{'+'.join(terms)} - {groups - 1}^2 = {printed_variance_for(sizes)}"
 
     paper.theorem(
         f"(6.2), C ≤ {MOST_GROUPS}",
-        lambda: [written_out(groups) for groups in range(2, MOST_GROUPS + 1)],
-        note=f"{UP_TO}: (6.2) equals the variance that rc.kruskal_wallis_moment derives. That derivation is "
-        "exact algebra, but has no certificate.",
+        [written_out(groups) for groups in range(2, MOST_GROUPS + 1)],
+        note=f"{UP_TO}, from the mean squares and products above.",
+    )
+
+
+def add_derived_variance(paper: rc.Paper) -> None:
+    def claim(groups: int) -> str:
+        sizes = sizes_that_total_n(groups)
+        derived = rc.kruskal_wallis_moment(2, [rc.parse(n) for n in sizes], central=True)
+        return f"{derived} = {printed_variance_for(sizes)}"
+
+    paper.theorem(
+        f"(6.2) is the derived variance, C ≤ {MOST_GROUPS}",
+        lambda: [claim(groups) for groups in range(2, MOST_GROUPS + 1)],
+        note="A second way to (6.2): the left side is what rc.kruskal_wallis_moment derives, by exact "
+        "algebra that has no certificate.",
     )
 
 
@@ -283,10 +333,9 @@ def add_maximum(paper: rc.Paper) -> None:
     )
 
     def written_out(groups: int) -> str:
-        sizes = names("n", groups)
+        sizes = sizes_that_total_n(groups)
         sums = [f"{n}*({'+'.join([*sizes[:i], f'({n}+1)/2'])})" for i, n in enumerate(sizes)]
-        N = plus(sizes)
-        return f"{h_statistic(sizes, sums, N)} = ({N}^3-{plus([f'{n}^3' for n in sizes])})/({N}*({N}+1))"
+        return f"{h_statistic(sizes, sums)} = (N^3-{plus([f'{n}^3' for n in sizes])})/(N*(N+1))"
 
     paper.theorem(
         f"(6.3), the value where each group is a block of ranks, C ≤ {MOST_GROUPS}",

@@ -112,26 +112,42 @@ def add_bound_on_ties(paper: rc.Paper) -> None:
         yield "its probability", "0.00885", tail(point / factor)
         yield "the change", "11½%", 1 - tail(point / factor) / 0.01
 
-    def bound_holds(tied: list[int]) -> bool:
+    def bound_holds(tied: list[int], power: int = 3) -> bool:
         S, h = sum(tied), 2 * (len(tied) - 1)
         return all(
-            Fraction(sum_of_t(tied), N**3 - N) < Fraction((S - h) ** 3 + 4 * h, N**3)
+            Fraction(sum_of_t(tied), N**3 - N) < Fraction((S - h) ** power + 4 * h, N**3)
             for N in range(S + 1, 4 * S + 1)
         )
 
-    paper.check(
-        "Footnote 3, several groups of ties",
-        bound_holds,
-        lambda: (
+    def patterns() -> list[list[int]]:
+        return [
             list(Counter(sizes).elements()) for S in range(2, 17) for sizes in partitions(S) if 1 not in sizes
+        ]
+
+    paper.example(
+        "Footnote 3, the power of S − h in the bound",
+        printed="2",
+        computed=lambda: next(
+            power for power in (2, 3, 4) if all(bound_holds(tied, power) for tied in patterns())
         ),
+        differs=("3", "The bound fails with the square."),
+    )
+    paper.check(
+        "Footnote 3, the bound with a cube",
+        bound_holds,
+        patterns,
         over="every pattern of S ≤ 16 tied observations, each for S < N ≤ 4S",
-        note="With the cube (S − h)³ where the scan has a square, as in footnote 4.",
     )
 
 
 def add_bottle_caps(paper: rc.Paper) -> None:
-    @paper.figures("Table 2.1", differs={"Γ probability": "0.0433", "F(2, 9)": "4.2198"})
+    @paper.figures(
+        "Table 2.1",
+        differs={
+            "Γ probability": ("0.0433", "0.044 is .049 − .005, the sum of two rounded entries of Table 6.1."),
+            "F(2, 9)": "4.2198",
+        },
+    )
     def bottle_caps() -> Figures:
         ranks = {"standard": "5 9 1 6 3", "modification 1": "4 2 8", "modification 2": "10 7 11 12"}
         yield from printed_ranks(BOTTLE_CAPS, ranks)
@@ -168,7 +184,7 @@ def add_pigs(paper: rc.Paper) -> None:
     @paper.figures(
         "Table 2.2",
         differs={
-            "N³ − N": ("175560", "The quotient 0.9945 needs 175560."),
+            "N³ − N": ("175560", "The quotient 0.9945 needs 175560. The formula beside it has N² for N³."),
             "H": ("18.5654", "18.566 is the quotient of the rounded 18.464 and 0.9945."),
             "B probability": "0.0042",
             "F(7, 48)": "2.9916",
@@ -181,6 +197,7 @@ def add_pigs(paper: rc.Paper) -> None:
         yield "ΣR", "1596", sum(pooled(ranked(groups)))
         yield "ΣR²/n", "50397.396", squares_of_sums(ranked(groups))
         yield "H before adjustment", "18.464", unadjusted_h(groups)
+        yield "the sizes of ties", "2 3 4 5 6 7", " ".join(map(str, sorted(set(ties(groups)))))
         yield "ΣT", "960", sum_of_t(ties(groups))
         yield "N³ − N", "17560", N**3 - N
         yield "the factor (1.3)", "0.9945", tie_factor(groups)

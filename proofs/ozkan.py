@@ -179,6 +179,7 @@ paper.theorem(
     "(62), replicates",
     f"f(n,3,a)^R = ({THREE_RANKS})^R",
     given="n >= 3, R >= 1",
+    timeout=120,
     note="(62) defines f(n−3,R) as this power; the claim is its form by Theorem 2.",
 )
 paper.theorem("Theorem 3", "f(n,k,a) = sum(a^(i+1)*f(i,k-1,a), i, k-1, n-1)", given="1 <= k <= n")

@@ -10,7 +10,7 @@ import rankcomb as rc
 
 paper = rc.Paper(
     "tukey",
-    "Tukey (1957), sums of random partitions of ranks",
+    "Tukey, sums of random partitions of ranks",
     citation="John W. Tukey, Sums of random partitions of ranks, Annals of Mathematical Statistics, 1957.",
     note="Read from a scan. Cells that it drops are not compared, and a last digit that it cuts off matches "
     'any digit. In Tables 1 and 3, "others" is the rank sum outside the class with the largest sum.',

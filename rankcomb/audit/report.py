@@ -1,15 +1,12 @@
 """Audits as pages to share: everything in HTML, or the differences alone in Markdown."""
 
-import html
 import re
 from collections.abc import Iterable
 from importlib.metadata import version
-from xml.etree import ElementTree
 
 import jinja2
-from latex2mathml.converter import convert_to_element
-from markupsafe import Markup
 
+from rankcomb.audit.mathml import mathml
 from rankcomb.audit.results import Audit, Figure, counted, tally, tally_differences
 
 
@@ -60,20 +57,6 @@ def _render(template: str, audits: Audit | Iterable[Audit]) -> str:
     environment.tests["figure"] = lambda cell: isinstance(cell, Figure)
     papers = [audits] if isinstance(audits, Audit) else list(audits)
     return environment.get_template(template).render(audits=papers, version=version("rankcomb"))
-
-
-def mathml(latex: str) -> Markup:
-    """`latex` as MathML in which all text is escaped, or nothing if it cannot be typeset."""
-    try:
-        root = convert_to_element(latex, display="block")
-    except Exception:  # The converter's errors share no narrower base.
-        return Markup()
-    # Its own serialiser leaves "<" in a name as it is, and its \href and \style would reach the page.
-    for element in root.iter():
-        element.text = element.text and html.unescape(element.text)
-        for name in ("href", "style", "class"):
-            element.attrib.pop(name, None)
-    return Markup(ElementTree.tostring(root, encoding="unicode", short_empty_elements=False))
 
 
 def _markdown_text(text: str) -> str:

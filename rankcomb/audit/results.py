@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from rankcomb.audit.printed import Kind
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 Status = Literal["proved", "checked", "reproduced", "differs", "failed"]
 STATUS_WIDTH = max(map(len, get_args(Status))) + 2
+LONGEST_CLAIM = 200
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,24 @@ class Result:
 
     def __repr__(self) -> str:
         head = f"{self.status:<{STATUS_WIDTH}}{self.where}" + (f": {self.summary}" if self.summary else "")
-        details = [self.note, *self.tolerances, *map(str, self.differences), *self.problems]
+        details = [
+            *self._statements(),
+            self.note,
+            *self.tolerances,
+            *map(str, self.differences),
+            *self.problems,
+        ]
         lines = [line for detail in details for line in detail.splitlines()]
         return "\n".join([head, *(" " * (STATUS_WIDTH + 2) + line for line in lines)])
+
+    def _statements(self) -> list[str]:
+        """What was proved, unless some of it is too long to read as plain text; the report has it all."""
+        if self.status != "proved" or any(len(verdict.claim) > LONGEST_CLAIM for verdict in self.verdicts):
+            return []
+        lines = []
+        for domain, verdicts in groupby(self.verdicts, key=lambda verdict: verdict.domain):
+            lines += [*(verdict.claim for verdict in verdicts), f"for {domain}" if domain else ""]
+        return lines
 
 
 @dataclass(frozen=True)

@@ -16,18 +16,14 @@ from rankcomb.progress import track
 if TYPE_CHECKING:
     from rankcomb.prover.verdict import Verdict
 
-LONGEST_SUMMARY = 240
-
 
 def prove_all(blank: Result, claims: Sequence[tuple[Any, Any]], options: dict[str, Any]) -> Result:
     """Proved if there is a claim and every claim is proved."""
     verdicts = tuple(prover.prove(claim, given=given, **options) for claim, given in claims)
-    problems = [_why_not_proved(verdict) for verdict in verdicts if verdict.status != "proved"]
+    problems = [str(verdict) for verdict in verdicts if verdict.status != "proved"]
     if not verdicts:
         problems.append("there is no claim to prove")
-    summary = _statement(verdicts[0]) if len(verdicts) == 1 else ""
-    if not summary or len(summary) > LONGEST_SUMMARY:
-        summary = counted(len(verdicts), "claim")
+    summary = counted(len(verdicts), "claim") if len(verdicts) > 1 else ""
     status: Status = "failed" if problems else "proved"
     return replace(blank, status=status, summary=summary, problems=tuple(problems), verdicts=verdicts)
 
@@ -49,16 +45,8 @@ def correct_formula(
     return replace(result, status=status, summary=summary, verdicts=verdicts, figures=(figure,))
 
 
-def _statement(verdict: Verdict) -> str:
-    return f"{verdict.claim}, for {verdict.domain}" if verdict.domain else verdict.claim
-
-
 def _point(verdict: Verdict) -> str:
     return ", ".join(f"{name}={value}" for name, value in (verdict.counterexample or {}).items())
-
-
-def _why_not_proved(verdict: Verdict) -> str:
-    return str(verdict)
 
 
 def check_cases(blank: Result, predicate: Callable[..., object], cases: Iterable[Any], over: str) -> Result:
@@ -68,7 +56,10 @@ def check_cases(blank: Result, predicate: Callable[..., object], cases: Iterable
     for case in track(cases, blank.where):
         answer = predicate(*case) if isinstance(case, tuple) and not takes_one else predicate(case)
         if not is_boolean(answer):
-            problem = f"the answer in the case {case!r} is {reprlib.repr(answer)}, neither True nor False"
+            problem = (
+                f"the answer in the case {case!r} is the {type(answer).__name__} {reprlib.repr(answer)}, "
+                "neither True nor False; if you mean its truth value, return bool(...)"
+            )
             return replace(blank, problems=(problem,))
         if not answer:
             return replace(blank, problems=(f"false in the case {case!r}",))

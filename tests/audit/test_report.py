@@ -1,9 +1,10 @@
 import shutil
+from xml.etree import ElementTree
 
 import pytest
 
 import rankcomb as rc
-from rankcomb.audit.report import mathml
+from rankcomb.audit.mathml import mathml
 
 MARKUP = '<b id="made">x</b> & <script>document.title = "ran"</script>'
 
@@ -85,6 +86,12 @@ def test_the_notebook_display_and_the_markdown_escape_a_users_text(audit):
 def test_names_inside_mathematics_stay_text():
     typeset = mathml(r"\text{<b>x</b>} < \href{file.html}{y}")
     assert "<b>" not in typeset and "href" not in typeset and "&lt;" in typeset
+
+
+def test_a_gaussian_binomial_keeps_its_base():
+    latex = rc.prove("qbinomial(n, n, q^2) = 1").statement_latex
+    first = ElementTree.fromstring(f"<p>{mathml(latex)}</p>")[0]
+    assert ["".join(part.itertext()) for part in first.find("msub")] == ["[nn]", "q2"]
 
 
 def test_what_cannot_be_typeset_is_left_to_the_plain_claim():
