@@ -7,12 +7,12 @@ part of a certificate. Letters without a condition are indeterminates, so those 
 their denominators are not zero.
 """
 
+from collections.abc import Callable
 from itertools import combinations
 
 import rankcomb as rc
 
 MOST_GROUPS = 6
-UP_TO = f"For each C from 2 to {MOST_GROUPS}, with symbolic sizes"
 RUNNING_TOTAL = "For a symbolic number of groups: the start, step and end of a running total are proved."
 
 MEAN_RANK = "(N+1)/2"
@@ -44,6 +44,14 @@ def variance_of_mean(n: str) -> str:
     return f"((N+1)*(N-{n})/(12*{n}))"
 
 
+def add_each_c(paper: rc.Paper, where: str, claim: Callable[[int], str], note_end: str) -> None:
+    paper.theorem(
+        f"{where}, C ≤ {MOST_GROUPS}",
+        lambda: [claim(groups) for groups in range(2, MOST_GROUPS + 1)],
+        note=f"For each C from 2 to {MOST_GROUPS}, with symbolic sizes{note_end}",
+    )
+
+
 def add_two_forms(paper: rc.Paper) -> None:
     def term(n: str, R: str) -> str:
         return f"(N-1)/N*{n}*({R}/{n}-(N+1)/2)^2/((N^2-1)/12)"
@@ -67,11 +75,7 @@ def add_two_forms(paper: rc.Paper) -> None:
         terms = [term(n, R) for n, R in zip(sizes, sums, strict=True)]
         return f"{h_statistic(sizes, sums)} = {'+'.join(terms)}"
 
-    paper.theorem(
-        f"(1.2) = (1.5), C ≤ {MOST_GROUPS}",
-        [written_out(groups) for groups in range(2, MOST_GROUPS + 1)],
-        note=f"{UP_TO} and rank sums.",
-    )
+    add_each_c(paper, "(1.2) = (1.5)", written_out, " and rank sums.")
 
 
 def add_two_samples(paper: rc.Paper) -> None:
@@ -174,10 +178,11 @@ def add_mean(paper: rc.Paper) -> None:
         note=f"{RUNNING_TOTAL} By (1.5) and (3.1), the first c groups, with P ranks, add c − P/N to the "
         "mean.",
     )
-    paper.theorem(
-        f"(6.1), C ≤ {MOST_GROUPS}",
-        [f"{'+'.join(map(term, sizes_that_total_n(C)))} = {C} - 1" for C in range(2, MOST_GROUPS + 1)],
-        note=f"{UP_TO}, from (1.5) and (3.1).",
+    add_each_c(
+        paper,
+        "(6.1)",
+        lambda C: f"{'+'.join(map(term, sizes_that_total_n(C)))} = {C} - 1",
+        ", from (1.5) and (3.1).",
     )
 
 
@@ -294,11 +299,7 @@ def add_variance(paper: rc.Paper) -> None:
         terms = [*map(square, sizes), *(f"2*{cross(n, m)}" for n, m in combinations(sizes, 2))]
         return f"{'+'.join(terms)} - {groups - 1}^2 = {printed_variance_for(sizes)}"
 
-    paper.theorem(
-        f"(6.2), C ≤ {MOST_GROUPS}",
-        [written_out(groups) for groups in range(2, MOST_GROUPS + 1)],
-        note=f"{UP_TO}, from the mean squares and products above.",
-    )
+    add_each_c(paper, "(6.2)", written_out, ", from the mean squares and products above.")
 
 
 def add_derived_variance(paper: rc.Paper) -> None:
@@ -307,11 +308,11 @@ def add_derived_variance(paper: rc.Paper) -> None:
         derived = rc.kruskal_wallis_moment(2, [rc.parse(n) for n in sizes], central=True)
         return f"{derived} = {printed_variance_for(sizes)}"
 
-    paper.theorem(
-        f"(6.2) is the derived variance, C ≤ {MOST_GROUPS}",
-        lambda: [claim(groups) for groups in range(2, MOST_GROUPS + 1)],
-        note="A second way to (6.2): the left side is what rc.kruskal_wallis_moment derives, by exact "
-        "algebra that has no certificate.",
+    add_each_c(
+        paper,
+        "(6.2) is the derived variance",
+        claim,
+        ". The left side is what rc.kruskal_wallis_moment derives, by exact algebra that has no certificate.",
     )
 
 
@@ -337,11 +338,7 @@ def add_maximum(paper: rc.Paper) -> None:
         sums = [f"{n}*({'+'.join([*sizes[:i], f'({n}+1)/2'])})" for i, n in enumerate(sizes)]
         return f"{h_statistic(sizes, sums)} = (N^3-{plus([f'{n}^3' for n in sizes])})/(N*(N+1))"
 
-    paper.theorem(
-        f"(6.3), the value where each group is a block of ranks, C ≤ {MOST_GROUPS}",
-        [written_out(groups) for groups in range(2, MOST_GROUPS + 1)],
-        note=f"{UP_TO}.",
-    )
+    add_each_c(paper, "(6.3), the value where each group is a block of ranks", written_out, ".")
     paper.theorem(
         "(6.3), the algebra of the bound",
         [
