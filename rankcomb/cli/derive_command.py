@@ -1,6 +1,7 @@
 """`rankcomb derive`."""
 
 import click
+from click.core import ParameterSource
 
 import rankcomb as rc
 from rankcomb.cli.options import claim_options
@@ -39,7 +40,11 @@ def command(
     if product_form and variable is not None:
         raise InputError("choose one of --recurrence and --product-form")
     if product_form:
-        factored = rc.product_form(expression, given, timeout=timeout)
+        # Its many classes need more than the usual time, so it keeps its own default.
+        source = click.get_current_context().get_parameter_source("timeout")
+        factored = rc.product_form(
+            expression, given, timeout if source is ParameterSource.COMMANDLINE else None
+        )
         click.echo(factored._repr_latex_().strip("$") if latex else str(factored))
         raise SystemExit(0 if factored.verdict else NOT_FOUND)
     if variable is None:

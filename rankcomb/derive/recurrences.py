@@ -16,17 +16,17 @@ from rankcomb.prover.points import nonzero_point, upper_bound
 from rankcomb.prover.search import MAX_ORDER
 from rankcomb.prover.summation import (
     Direction,
+    antidifference,
     between,
     case_in_range,
     index_for,
     limits,
     ranges_in,
-    require_uniform,
 )
 from rankcomb.prover.tactics import Stuck, is_open
 from rankcomb.symbolic.algebra import call, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import RANGES, Term, mentions, rewrite, sym
+from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, mentions, rewrite, sym
 
 MAX_RESTARTS = 30
 SAMPLE_POINTS = 16
@@ -51,6 +51,8 @@ def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
             if prepared is not None:
                 term = prepared
                 continue
+            if not Normaliser(region).form(term):
+                return Candidate([ZERO, ONE], ZERO, region)
             goal = Goal(term, region)
             recurrences = find_recurrences(goal, forward, ranges, MAX_ORDER)
             plan = None if recurrences is None else plan_induction(goal, forward, ranges, recurrences)
@@ -94,8 +96,8 @@ def _prepared(whole: Term, term: Term, region: Region, direction: Direction) -> 
         elif mentions(term.args[0], *RANGES):
             body = close_ranges(body_at(term, sym(index)), between(region, index, *ends))
             new = call("sum", body, sym(index), *ends) if not mentions(body, "sum") else term
-        if new == term and term.op == "sum":
-            require_uniform(term, region, index)
+        if new == term and term.op == "sum" and (found := antidifference(term, region, index)):
+            new = found.right_side(region) if region.decide(found.length) else term
     except NeedsCase as need:
         return apply_step(Goal(whole, region), case_in_range(term, region, index, need))[0].expression
     changed = tidy(rewrite(whole, lambda part: new if part == term else part))

@@ -99,7 +99,7 @@ def closed_form(expr: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) 
     Piecewise((0, n >= 1), (1, True))
     """
     statement, symbols = _read(expr, given, timeout), sympy_symbols(expr)
-    source, reasons = to_sympy(statement.term, symbols), []
+    source, reasons = to_sympy(statement.term, symbols), list[str]()
     with waiting("deriving"):
         with _attempt(timeout, reasons):
             for formula in candidates(statement):
@@ -127,7 +127,7 @@ def recurrence(expr: Any, n: Any, given: Any = None, timeout: float = DEFAULT_TI
     """
     if not isinstance(n, str | sp.Symbol):
         raise InputError(f"the variable of a recurrence is a symbol or its name, not {n!r}")
-    statement, reasons = _read(expr, given, timeout, str(n)), []
+    statement, reasons = _read(expr, given, timeout, str(n)), list[str]()
     symbols = {**sympy_symbols(n), **sympy_symbols(expr)}
     if str(n) not in statement.term.free:
         raise InputError(f"{n} is not a free symbol of {statement.term}")
@@ -225,7 +225,7 @@ def _proved_widely(
 def _initial_values(
     statement: Statement, region: Region, conditions: list[Polynomial], found: Candidate, name: str
 ) -> Iterator[tuple[Polynomial, Term]]:
-    """The first values, those before the recurrence starts, and those that it skips for a zero coefficient."""
+    """The values before the recurrence starts, and those that it skips for a zero coefficient."""
     n, order, leading = Polynomial.of(name), len(found.weights) - 1, found.weights[-1]
     lower = [c for c in region.constraints if c.slope(name) == 1]
     lower = [c for c in lower if all(region.holds(other - c) for other in lower)] or lower or [n]

@@ -41,5 +41,6 @@ def certified(certificate: Any) -> tuple[Term, list[str], list[Term]]:
     except OutOfTime:
         raise TooLargeError(
             f"checking the certificate takes more than the limit of {seconds:g} seconds. To raise it, pass "
-            "--max-seconds on the command line, or run the call inside `with rankcomb.work_limit(seconds=...):`"
+            "--max-seconds on the command line, or run the call inside "
+            "`with rankcomb.work_limit(seconds=...):`"
         ) from None

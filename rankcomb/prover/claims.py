@@ -8,12 +8,12 @@ from typing import Any
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.prover.kernel.goals import domain_regions
-from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.kernel.signals import OutOfTime, TooBig, time_limit
 from rankcomb.prover.kernel.values import Evaluator, Undefined
 from rankcomb.prover.points import Point, points_by_size, stand_in_values
 from rankcomb.symbolic.parser import parse_conditions, parse_term
-from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.polynomial import as_polynomial
 from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, integer_symbols, num, subterms, sym
 
 MAX_CONSTANT_SECONDS = 3
@@ -87,11 +87,12 @@ def read_claim(claim: Any, given: Any) -> Statement:
 
 def read_statement(source: Any, given: Any, also_integer: Iterable[str] = ()) -> Statement:
     """Read text or sympy. An integer is >= 0 unless the conditions or its assumptions bound it otherwise."""
+    comparisons = _listed(given)
+    symbols = sympy_symbols(source, *comparisons)
     term = parse_term(source) if isinstance(source, str) else _from_sympy(source)
     if any(part.op in RELATIONS for arg in term.args for part in _outside_conditions(arg)):
         raise InputError("a comparison stands where a value is needed")
-    conditions = _read_conditions(given)
-    symbols = sympy_symbols(source, *(given if isinstance(given, list | tuple) else [given]))
+    conditions = [condition for part in comparisons for condition in _read_conditions(part)]
     declared = [name for name, symbol in symbols.items() if symbol.is_integer]
     integers = integer_symbols(term).union(declared, also_integer, *[c.free for c in conditions])
     if len(integers | term.free) > MAX_SYMBOLS:
@@ -124,21 +125,23 @@ def sympy_symbols(*sources: Any) -> dict[str, Any]:
     """The free sympy symbols of the sources, by name. Text alone does not load sympy."""
     sympy = sys.modules.get("sympy")
     expressions = [source for source in sources if sympy and isinstance(source, sympy.Basic)]
-    if not expressions:
-        return {}
-    from rankcomb.symbolic.conversion import symbol_names
+    symbols: dict[str, Any] = {}
+    for symbol in (symbol for expression in expressions for symbol in expression.free_symbols):
+        known = symbols.setdefault(getattr(symbol, "name", str(symbol)), symbol)
+        if known != symbol and (known.is_Dummy or symbol.is_Dummy):
+            raise InputError(f"two different symbols are named {symbol.name}")
+    return symbols
 
-    named = [(symbol_names(expression), expression.free_symbols) for expression in reversed(expressions)]
-    return {names[symbol]: symbol for names, free in named for symbol in free}
+
+def _listed(given: Any) -> list[Any]:
+    if isinstance(given, list | tuple) or type(given).__name__ == "And":
+        return [item for part in getattr(given, "args", given) for item in _listed(part)]
+    return [] if given is None or given is True or type(given).__name__ == "BooleanTrue" else [given]
 
 
 def _read_conditions(given: Any) -> list[Term]:
-    if given is None or given is True or type(given).__name__ == "BooleanTrue":
-        return []
     if isinstance(given, str):
         return parse_conditions(given)
-    if isinstance(given, list | tuple) or type(given).__name__ == "And":
-        return [condition for part in getattr(given, "args", given) for condition in _read_conditions(part)]
     if given is False or type(given).__name__ == "BooleanFalse":
         raise InputError("the conditions are contradictory: one of them is False")
     if isinstance(given, Mapping) or (condition := _from_sympy(given)).op not in RELATIONS:
@@ -149,6 +152,10 @@ def _read_conditions(given: Any) -> list[Term]:
 def _assumed(name: str, symbol: Any) -> list[Term]:
     if symbol.is_integer is False:
         raise InputError(f"{name} stands where an integer is needed, but is assumed not to be one")
+    if symbol.is_prime or symbol.is_composite:
+        raise UnsupportedError(
+            f"{name} is assumed prime or composite; only bounds and congruences are supported"
+        )
     texts = [text for key, text in _BOUNDS.items() if getattr(symbol, f"is_{key}")][:1]
     texts += [text for key, text in _PROPERTIES.items() if getattr(symbol, f"is_{key}")]
     if symbol.is_nonzero and not (symbol.is_positive or symbol.is_negative):
@@ -167,9 +174,9 @@ def _bounds(condition: Term, name: str) -> bool:
     big, small = as_polynomial(larger), as_polynomial(smaller)
     if big is None or small is None or (big - small).variables != {name}:
         return False
-    gap: Polynomial = big - small
+    gap = negation(small - big) if condition.op in "<>" else big - small
     slope = gap.slope(name)
-    return bool(slope) and (condition.op == "=" or (slope or 0) > 0 or gap.constant <= 0)
+    return bool(slope) and (condition.op == "=" or (slope or 0) > 0 or gap.constant + (slope or 0) < 0)
 
 
 def _require_moderate(term: Term, statement: Statement) -> None:

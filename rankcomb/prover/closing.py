@@ -66,8 +66,8 @@ def close_ranges(term: Term, region: Region) -> Term:
             if term.op == "product"
             else _close_sum(term, region)
         )
-    except NeedsCase as need:
-        if term.op == "product" and index in need.case.variables:
+    except Rejected as need:
+        if term.op == "product" and need.case is not None and index in need.case.variables:
             return term
         (parted,) = apply_step(Goal(term, region), case_in_range(term, region, index, need))
         return close_ranges(parted.expression, region)

@@ -49,6 +49,8 @@ class Examiner:
             try:
                 values.append(evaluator.value(side, {**extra, **point}))
             except Undefined as undefined:
+                if undefined.symbols & extra.keys():  # a stand-in may have hit a pole
+                    return self.exactly(point)
                 values.append(None)
                 reason = reason or f"undefined there: {undefined}"
         return (
@@ -61,20 +63,19 @@ class Examiner:
         return self._compare(point, self.symbolic, {})
 
     def quickly(self, point: Point) -> Failure | None:
-        """With numbers for the indeterminates: a difference there is a real one, though agreement shows nothing."""
+        """With numbers for the indeterminates: a difference is a real one, but agreement shows nothing."""
         if not self.claim.contains(point):
             return None
         failure = None
         with _within(SECONDS_PER_FAR_POINT):
             failure = self._compare(point, self.numeric, self.stand_ins)
-        if failure is None or not self.stand_ins:
+        if failure is None or failure.evaluator is self.symbolic or not self.stand_ins:
             return failure
         with _within(4 * SECONDS_PER_FAR_POINT):
             return self.exactly(point)
-        if failure.reason:  # the stand-ins may have hit a pole
-            return None
         where = ", ".join(f"{name} = {value}" for name, value in self.stand_ins.items())
-        return Failure(point, failure.values, self.numeric, f"the values are those at {where}")
+        remarks = filter(None, [failure.reason, f"the values are those at {where}"])
+        return Failure(point, failure.values, self.numeric, "; ".join(remarks))
 
     def small_points(self, count: int, seconds: float) -> Failure | None:
         """Go on, in order, to the end of the size that holds the `count`-th point."""
@@ -130,7 +131,7 @@ class Examiner:
                         yield point
 
     def shrunk(self, failure: Failure) -> Failure:
-        """A smaller failure: by steps towards zero, then by going through the points in order while time lasts."""
+        """A smaller failure: by steps towards zero, then through the points in order while time lasts."""
         with _within(SECONDS_TO_SHRINK):
             while smaller := next(filter(None, map(self.quickly, _nearer_zero(failure.point))), None):
                 failure = smaller

@@ -205,7 +205,7 @@ class _Equation:
             raise NotHypergeometric
 
     def rows(self) -> Iterator[tuple[list[fmpz_mpoly], list[fmpz_mpoly]]]:
-        """For each power of X, the coefficients of the unknowns of x, and of the weights from last to first."""
+        """For each power of X, the coefficients of the unknowns of x, and of the weights in reverse."""
         shift, (a, b) = self.part.shift, map(Ratio, self.sides)
         image, x = shift.image(), Ratio(shift.generator)
         columns = [a * image**degree - b * x**degree for degree in self.degrees]

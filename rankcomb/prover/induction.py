@@ -56,7 +56,7 @@ def directions(term: Term, region: Region, ranges: Sequence[Term]) -> list[Direc
 
 @dataclass
 class Plan:
-    """`weights[j]` times the goal j steps back, less multiples of recurrences, is left to prove on `region`."""
+    """On `region`, weights[j] times the goal j steps back, less multiples of recurrences, is left."""
 
     direction: Direction
     region: Region
@@ -157,7 +157,7 @@ def _cancelling_weights(forms: list[Form], is_target: Callable[[Atom], bool] | N
 
 
 def carry_out(goal: Goal, plan: Plan, solve: Tactic, finish: Tactic) -> Proof:
-    """`solve` proves the initial values and the zeros of leading coefficients; `finish` what each step leaves."""
+    """`solve` takes the initial values and the zeros of leading coefficients; `finish` the remainders."""
     direction, first_fact = plan.direction, sum(fact.measure is None for fact in goal.facts)
     conditions = [c for c in plan.region.constraints if not goal.region.holds(c)]
     if not all(goal.region.holds(c + MAX_BASE_CASES) for c in conditions):

@@ -140,9 +140,12 @@ def _lines(proof: Proof) -> list[str]:
         case "telescope":
             return _telescoping(proof)
         case "formula":
-            head = RECURSIONS[step["function"]].args[0]
+            head, definition = RECURSIONS[step["function"]].args
+            size = head.args[0]
             lines = [
-                f"Use {head} = {step['equals']}, which follows by induction from the definition of {head.op}."
+                f"Lemma: {head} = {step['equals']}.",
+                f"  By definition, {head} = {definition.args[1]} for {definition.args[0]}.",
+                f"  The formula satisfies this too, and is right for {size} <= 0. Induct on {size}.",
             ]
         case "replace":
             lines = _replacement(proof)
@@ -159,7 +162,7 @@ def _single_line(proof: Proof) -> str:
     step = proof.step
     match step["rule"]:
         case "simplify":
-            return f"What is left is D = {_formula(step['to'])}."
+            return proof.remark or f"What is left is D = {_formula(step['to'])}."
         case "unfold":
             return f"By definition, {({**RECURSIONS, **ABBREVIATIONS})[step['function']]}."
         case "cut":
@@ -169,6 +172,8 @@ def _single_line(proof: Proof) -> str:
         case "reindex":
             change = "Reverse" if step["reverse"] else "Shift"
             return f"{change} the index of {_formula(step['sum'])} by {step['offset']}."
+        case "swap":
+            return f"Exchange the order of summation in {_formula(step['sum'])}."
         case "induct":
             measure = read_polynomial(step["on"], proof.goal.region)
             return f"Induct on {measure - measure.constant}."
@@ -187,7 +192,8 @@ def _combination(proof: Proof) -> str:
     if len(parts) == 1:
         return "Subtract the lemma."
     combination = _formula(Term("add", *parts))
-    return f"By the induction hypothesis it is enough that {combination} = 0{', using the lemma' * lemmas}. Call this D."
+    grounds = "the induction hypothesis" + " and the lemma" * lemmas
+    return f"By {grounds}, it is enough to show this for the new difference {combination}."
 
 
 def _replacement(proof: Proof) -> list[str]:
@@ -195,11 +201,12 @@ def _replacement(proof: Proof) -> list[str]:
     if reason.step["rule"] == "telescope" and all(map(_is_routine, reason.children)):
         if read_term(reason.step["antidifference"]) == ZERO:
             return [f"Term by term, {equation}."]
-        k = reason.step["index"]
-        return [
-            f"{equation}: it telescopes, with the antidifference G({k}) = {_formula(reason.step['antidifference'])}."
-        ]
+        return [f"{equation}: it telescopes, with the antidifference {_antidifference(reason)}."]
     return [f"{equation}. With the difference of these as D:", *_nested(reason)]
+
+
+def _antidifference(proof: Proof) -> str:
+    return f"G({proof.step['index']}) = {_formula(proof.step['antidifference'])}"
 
 
 def _telescoping(proof: Proof) -> list[str]:
@@ -208,7 +215,7 @@ def _telescoping(proof: Proof) -> list[str]:
     if read_term(step["antidifference"]) == ZERO:
         opening = f"{span} the summands cancel."
     else:
-        opening = f"{span} the summands add up to G({k} + 1) - G({k}), where G({k}) = {_formula(step['antidifference'])}."
+        opening = f"{span} the summands add up to G({k} + 1) - G({k}), where {_antidifference(proof)}."
     lines = (
         [opening] if _is_routine(termwise) else [f"{opening} With the difference as D:", *_nested(termwise)]
     )

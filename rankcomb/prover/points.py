@@ -52,8 +52,9 @@ def points_by_size(
     for name in names:
         lows = [lower_bound(region, Polynomial.of(name)) for region in regions]
         highs = [upper_bound(region, Polynomial.of(name)) for region in regions]
+        far = FAR + max(abs(bound or 0) for bound in lows + highs)
         axes.append(
-            (min(-FAR if b is None else b for b in lows), max(FAR if b is None else b for b in highs))
+            (min(-far if b is None else b for b in lows), max(far if b is None else b for b in highs))
         )
     signed = Polynomial(
         {(name,): (low >= 0) - (high <= 0) for name, (low, high) in zip(names, axes, strict=True)}

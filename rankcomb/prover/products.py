@@ -100,8 +100,8 @@ class _Product:
                 monomials = [c * power_of_q**d for piece in split for d, c in piece if not c.is_zero()]
         if len(monomials) > 2:
             return self._cyclotomic(part, monomials, times)
-        # The term that grows faster with the index goes on top, so that the base is q and not 1/q.
-        slow, fast = sorted(monomials, key=self._speed)
+        # Divide by the term that cannot vanish or, of two such, by the slower: the base is then q, not 1/q.
+        slow, fast = sorted(monomials, key=lambda term: (len(term) > 1, self._speed(term)))
         x = ratio_term(-Ratio(fast, slow), self.field)
         step = self.normaliser.ratio(div(substitute(x, {self.index: add(sym(self.index), 1)}), x))
         assert step is not None
@@ -136,7 +136,7 @@ class _Product:
         return mul(*parts)
 
     def _multiplication_formula(self, start: Polynomial) -> list[Term]:
-        """Gauss: (x)_n (x + 1/d)_n ... (x + (d-1)/d)_n = (dx)_{dn}/d^{dn}. A missing whole member is supplied."""
+        """Gauss: (x)_n (x + 1/d)_n ... (x + (d-1)/d)_n = (dx)_{dn}/d^{dn}, supplying a missing member."""
         d, times = start.constant.denominator, self.starts[start]
         if not times or not (start - start.constant).is_integer_valued():
             return []

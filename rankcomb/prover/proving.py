@@ -82,7 +82,7 @@ def search_proof(claim: Statement, sample: bool = True) -> Verdict:
         verify_certificate(certificate)
     except MayFail as doubt:
         raise Stuck(f"the claim was not shown to be defined everywhere: {doubt}") from None
-    except (Rejected, RecursionError) as refusal:
+    except (Rejected, RecursionError, OverflowError) as refusal:
         raise Stuck(str(refusal)) from None
     return Verdict("proved", repr(claim.term), claim.domain(), narrate(proofs), certificate)
 

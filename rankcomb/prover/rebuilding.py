@@ -13,7 +13,7 @@ from rankcomb.prover.kernel.ladders import MAX_Q_STEPS, height, pivot
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.signals import Rejected, TooBig
-from rankcomb.prover.points import lower_bound
+from rankcomb.prover.points import FAR, lower_bound
 from rankcomb.symbolic.algebra import add, call, div, mul, power
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
 from rankcomb.symbolic.terms import Number, Term, num, sym
@@ -204,13 +204,13 @@ class _Product:
         copy.ladder = copy.ladder.moved(steps)
 
     def _lowest(self, ladder: Ladder) -> int | None:
-        """The least argument on the region of a ladder that has poles; None if unbounded, 99 if it has none."""
+        """How far above its poles a ladder stays on the region; None if there is no bound."""
         place = height(self.normaliser, ladder)
-        return 99 if place is None else lower_bound(self.region, place.steps)
+        return FAR if place is None else lower_bound(self.region, place.steps)
 
     def _make_regular(self, copy: _Copy) -> None:
         length = self._split(copy.ladder)[1]
-        if not length.degree and abs(length.constant) <= MAX_Q_STEPS:
+        if not length.degree and abs(int(length.constant)) <= MAX_Q_STEPS:
             self._move(copy, -int(length.constant))
             self.copies.remove(copy)
         elif (
@@ -298,7 +298,7 @@ class _Product:
                     (splits[id(copy)][1] for copy in pair), key=lambda p: (len(p.variables), len(p.terms))
                 )
                 gap = b + c - splits[id(top)][1]
-                if gap.degree or abs(gap.constant) > 3 or not self.region.holds(b + c):
+                if gap.degree or abs(int(gap.constant)) > 3 or not self.region.holds(b + c):
                     continue
                 self._move(top, int(gap.constant))
                 base = [] if top.ladder.base is None else [ratio_term(top.ladder.base, self.field)]

@@ -27,7 +27,7 @@ from rankcomb.prover.tactics import (
     take,
 )
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import RANGES, ZERO, Term
 
 MAX_DEPTH = 70
 MAX_INDUCTIONS = 7
@@ -44,6 +44,7 @@ class Search:
     sample: bool = True
     keep_functions: bool = False  # while the product forms of f and g are themselves proved
     keep_products: bool = False  # likewise, while a closed form of a product is proved
+    swapped: bool = False
     depth: int = 0
     inductions: int = 0
 
@@ -75,6 +76,8 @@ class Search:
         """Solve what a step has left, after clearing away the parts of it that cancel."""
         if not goal.region.is_empty():
             simpler = simplified(goal.expression, goal.region)
+            if simpler == ZERO and simpler is not goal.expression:
+                return Proof(goal, make_step("zero"), ())
             if simpler.op != "num" and simpler is not goal.expression:
                 try:
                     return take(goal, make_step("simplify", to=simpler), self.solve)
@@ -90,6 +93,11 @@ class Search:
         if not expression.free & region.variables:
             yield lambda: self._evaluate(goal)
         normaliser = Normaliser(region)
+        if (
+            not self.keep_functions
+            and (pruned := _without_dead_branches(expression, normaliser)) != expression
+        ):
+            yield lambda: self._prune(goal, pruned)
         form = normaliser.form(expression)
         if not form:
             yield lambda: Proof(goal, make_step("zero"), ())
@@ -112,15 +120,17 @@ class Search:
         self, goal: Goal, form: Form, normaliser: Normaliser, ranges: list[Term]
     ) -> Iterator[Attempt]:
         sums = [term for term in ranges if term.op == "sum"]
+        yield lambda: sum_tactics.telescope_together(goal, form, normaliser, self.solve, self.finish)
         for term in sums:
             yield partial(sum_tactics.close_by_telescoping, goal, term, self.solve, self.finish)
-        yield lambda: sum_tactics.telescope_together(goal, form, normaliser, self.solve, self.finish)
         ways = induction.directions(goal.expression, goal.region, ranges)
         for way in ways:
             if not any(induction.moves(term, way) for term in ranges):
                 yield partial(self._induct, goal, way, ranges, 0)
         for term in sums if self.keep_products else ranges:
             yield partial(sum_tactics.prepare, goal, term, self.solve, self._induct_on_limit)
+        for term in sums:
+            yield partial(sum_tactics.close_where_nonlinear, goal, term, form, normaliser, self.solve)
         tried: set[Direction] = set()
         for order in range(1, MAX_ORDER + 1):
             for way in ways:
@@ -129,6 +139,8 @@ class Search:
             for term in sums if order == 1 else []:
                 yield partial(sum_tactics.symmetrise, goal, term, self.solve, self.finish)
         for term in sums:
+            if not self.swapped:
+                yield partial(sum_tactics.swap_order, goal, term, replace(self, swapped=True).solve)
             yield partial(sum_tactics.cut_at_support, goal, term, self.solve)
 
     def _attempts_without_ranges(self, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
@@ -139,6 +151,10 @@ class Search:
                 yield partial(self._induct, goal, way, [], 0)
         if len(form.terms) > 1:
             normaliser.without_signs(form)
+
+    def _prune(self, goal: Goal, pruned: Term) -> Proof:
+        proof = take(goal, make_step("simplify", to=pruned), self.solve)
+        return replace(proof, remark="Keep the branch of If that applies.")
 
     def _is_false(self, goal: Goal, point: dict[str, int]) -> bool:
         try:
@@ -182,7 +198,16 @@ class Search:
             tried.add(way)
         plan = induction.plan_induction(goal, way, ranges, recurrences)
         inner = replace(self, inductions=self.inductions + 1)
-        return plan and induction.carry_out(goal, plan, inner.solve, inner.finish)
+        return None if plan is None else induction.carry_out(goal, plan, inner.solve, inner.finish)
+
+
+def _without_dead_branches(term: Term, normaliser: Normaliser) -> Term:
+    """Otherwise every later step would carry, and rewrite, all the other cases of a long If."""
+    while term.op == "If" and (truth := normaliser.truth(term.args[0])) is not None:
+        term = term.args[1 if truth else 2]
+    if term.op in RANGES or term.op == "If" or not term.args:
+        return term
+    return Term(term.op, *[_without_dead_branches(arg, normaliser) for arg in term.args])
 
 
 def _shortened(term: Term) -> str:

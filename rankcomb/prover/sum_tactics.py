@@ -1,5 +1,6 @@
 """Steps that remove a sum or product from a goal, or bring it into a shape that has a recurrence."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -13,7 +14,7 @@ from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.rules import apply_step
-from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Sign
+from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Sign
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.products import closed_product
 from rankcomb.prover.rebuilding import ratio_term, rebuild
@@ -32,8 +33,8 @@ from rankcomb.prover.summation import (
 )
 from rankcomb.prover.tactics import FalseAt, Proof, Stuck, Tactic, make_step, take
 from rankcomb.symbolic.algebra import add, call, mul, sub, substitute
-from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, num, sym
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, mentions, num, sym
 
 SAMPLE_POINTS = 30
 
@@ -145,7 +146,7 @@ def prepare(
         if form is None or not ranges_in(form) or (closed := close_ranges(body, inner)) == body:
             return None
         require_defined(closed, inner)
-    except (NeedsCase, MayFail) as need:
+    except Rejected as need:
         return take(goal, case_in_range(term, region, index, need), solve)
     new = call("sum", closed, sym(index), *ends)
     termwise = Telescoping((term, new), (ONE, MINUS_ONE), index, *ends, ZERO).step()
@@ -204,6 +205,53 @@ def symmetrise(goal: Goal, term: Term, solve: Tactic, finish: Tactic) -> Proof |
         return take(part, termwise, solve, lambda rest: take(rest, reverse, finish))
 
     return take(goal, make_step("replace", term=term, by=mean), by_reversal, solve)
+
+
+def close_where_nonlinear(
+    goal: Goal, term: Term, form: Form, normaliser: Normaliser, solve: Tactic
+) -> Proof | None:
+    """A sum below a line or under a power has no place in a linear recurrence, so prove its value first."""
+    if term in _linear_parts(form, normaliser):
+        return None
+    closed = close_ranges(term, goal.region)
+    if mentions(closed, "sum"):
+        return None
+    return take(goal, make_step("replace", term=term, by=closed), _suggested(solve), solve)
+
+
+def swap_order(goal: Goal, term: Term, solve: Tactic) -> Proof | None:
+    """Exchange the order of a double sum, if the new inner sum has a closed form."""
+    body, ends = term.args[0], limits(term, goal.region)
+    inner = next(
+        (part for part in (body, *(body.args if body.op == "mul" else ())) if part.op == "sum"), None
+    )
+    if inner is None or ends is None:
+        return None
+    k = index_for([term], goal.names)
+    j = fresh_name(goal.names | {k}, inner.args[1].value)
+    low, high = (as_polynomial(substitute(limit, {term.args[1].value: sym(k)})) for limit in inner.args[2:])
+    if low is None or high is None:
+        return None
+    # Each old limit of j that moves with k is a candidate for a new limit of k.
+    bounds = [
+        *ends,
+        *[Polynomial.of(k) + (Polynomial.of(j) - p) * s for p in (low, high) if (s := p.slope(k)) in (1, -1)],
+    ]
+    outer = [dict.fromkeys(limit.substitute({k: end}) for end in ends) for limit in (low, high)]
+    for first, last, (inner_first, inner_last) in itertools.product(
+        *outer, itertools.permutations(bounds, 2)
+    ):
+        new_limits = {"from": first, "to": last, "inner_from": inner_first, "inner_to": inner_last}
+        step = make_step("swap", sum=term, inner=k, outer=j, **new_limits)
+        try:
+            swapped = apply_step(Goal(term, goal.region), step)[0].expression
+        except Rejected:
+            continue
+        with contextlib.suppress(Rejected):
+            if mentions(close_ranges(swapped.args[0], between(goal.region, j, first, last)), "sum"):
+                return None
+        return take(goal, step, solve)
+    return None
 
 
 def cut_at_support(goal: Goal, term: Term, solve: Tactic) -> Proof | None:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from rankcomb.prover.gosper import NotHypergeometric, coefficients, telescope
 from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.field import Ratio
-from rankcomb.prover.kernel.forms import Form, Ladder, Range
+from rankcomb.prover.kernel.forms import Atom, Form, Ladder, Opaque, Power, Range
 from rankcomb.prover.kernel.ladders import height
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Sign
+from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.linear_algebra import common_denominator, common_factor
 from rankcomb.prover.rebuilding import ratio_term, rebuild, simplified
 from rankcomb.prover.tactics import make_step
@@ -53,10 +53,9 @@ def outer_ranges(term: Term) -> Iterator[Term]:
 
 def ranges_in(form: Form) -> list[Term]:
     """The sums and products that are left in a form, under a power or an unknown function too."""
-    terms = [atom.meaning.term for atom in form.atoms() if hasattr(atom.meaning, "term")]
-    for atom in form.atoms():
-        base = getattr(getattr(atom.meaning, "base", None), "meaning", None)
-        terms += [base.term] if base is not None and hasattr(base, "term") else []
+    meanings = [atom.meaning for atom in form.atoms()]
+    meanings += [m.base.meaning for m in meanings if isinstance(m, Power) and isinstance(m.base, Atom)]
+    terms = [meaning.term for meaning in meanings if isinstance(meaning, Range | Opaque)]
     return list(dict.fromkeys(found for term in terms for found in outer_ranges(term)))
 
 
@@ -121,7 +120,7 @@ def common_range(sums: Sequence[Term], region: Region) -> tuple[Polynomial, Poly
     """The overlap of ranges whose limits differ by small constants."""
     ends = [pair for term in sums if (pair := limits(term, region))]
     gaps = [a - b for pair in ends for a, b in zip(pair, ends[0], strict=True)]
-    if len(ends) < len(sums) or any(gap.degree or abs(gap.constant) > 32 for gap in gaps):
+    if len(ends) < len(sums) or any(gap.degree or abs(int(gap.constant)) > 32 for gap in gaps):
         return None
     return max((low for low, _ in ends), key=lambda p: p.constant), min(
         (h for _, h in ends), key=lambda p: p.constant
@@ -238,7 +237,7 @@ def recurrence(term: Term, region: Region, direction: Direction, order: int, ind
     return None if found is None else Recurrence(found, region.where(found.length))
 
 
-def case_in_range(term: Term, region: Region, index: str, need: NeedsCase | MayFail) -> dict[str, Any]:
+def case_in_range(term: Term, region: Region, index: str, need: Rejected) -> dict[str, Any]:
     """The step that parts a sum so that a case in its index is settled in each part."""
     case = need.case
     if case is None or index not in case.variables:

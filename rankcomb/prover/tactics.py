@@ -98,9 +98,9 @@ def equality(region: Region) -> tuple[str, Polynomial] | Residues | None:
             if slope in (1, -1):
                 return name, Polynomial.of(name) - constraint * slope
         if constraint.degree == 1:
-            smallest = min(abs(slope) for slope in slopes.values() if slope)
+            smallest = min(abs(int(slope)) for slope in slopes.values() if slope)
             return Residues(
-                next(name for name, slope in slopes.items() if slope and slope % smallest), int(smallest)
+                next(name for name, slope in slopes.items() if slope and slope % smallest), smallest
             )
     return None
 

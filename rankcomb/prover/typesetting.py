@@ -25,8 +25,9 @@ _ESCAPES = {
 }
 # The words of a step lie between its formulas: runs of plain words, and the stops after a formula.
 _PROSE = re.compile(
-    r"((?:(?:(?<=^)|(?<= ))(?:[A-Za-z][a-z]+|I)(?![\w(])[ ,.:]*(?:a (?=[a-z]{2}))?)+|[.:;](?: |$)|, (?=[a-z]{2,} ))"
+    r"((?:(?<![^ ])[A-Za-z][a-z]+(?![\w(])[ ,.:]*(?:a (?=[a-z]{2}))?)+|[.:;](?: |$)|, (?=[a-z]{2,} ))"
 )
+_FIT_TO_LINE = r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\box0}\else\box0\fi"
 _NAMED_VALUE = re.compile(r"\b([DGST]'*)\(([^()]*)\)")
 
 
@@ -88,8 +89,6 @@ def mixed_line(line: str) -> str:
 
 def latex_document(status: str, claim: str, findings: Sequence[str], steps: Sequence[str]) -> str:
     formula = _mathematics(claim) if len(claim) <= 4 * MAX_TYPESET else None
-    # A wide claim is scaled down to the line.
-    display = rf"\[\sbox0{{$\displaystyle {formula}$}}\ifdim\wd0>\linewidth\resizebox{{\linewidth}}{{!}}{{\box0}}\else\box0\fi\]"
     lines = [
         r"\documentclass{article}",
         r"\usepackage{amsmath,amssymb,graphicx}",
@@ -97,7 +96,7 @@ def latex_document(status: str, claim: str, findings: Sequence[str], steps: Sequ
         r"\setlength{\parindent}{0pt}\setlength{\parskip}{5pt}\raggedright",
         r"\begin{document}",
         rf"\textbf{{{status.capitalize()}.}}",
-        display if formula else escape(claim) + r"\par",
+        rf"\[\sbox0{{$\displaystyle {formula}$}}{_FIT_TO_LINE}\]" if formula else escape(claim) + r"\par",
         *[mixed_line(finding) + r"\par" for finding in findings],
     ]
     if steps:

@@ -4,7 +4,7 @@ Each result equals the untidied term wherever that is defined. It may be defined
 (0*(1/n) becomes 0), so definedness is always judged before tidying.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
@@ -35,7 +35,7 @@ def _is_linear(term: Term) -> bool:
 
 @lru_cache(maxsize=1 << 15)
 def add(*operands: Operand) -> Term:
-    linear, others = Polynomial({}), []
+    linear, others = Polynomial({}), list[Term]()
     constant_first = False
     for term in _flatten("add", operands):
         if _is_linear(term) and (part := as_polynomial(term)) is not None:
@@ -105,26 +105,31 @@ def tidy(term: Term) -> Term:
 
 
 def substitute(term: Term, values: Mapping[str, Operand]) -> Term:
-    """Replace free symbols, all at once. A bound index is renamed where it would capture one."""
-    replacements = {name: as_term(value) for name, value in values.items() if name in term.free}
-    if not replacements:
+    """Replace free symbols, all at once, and tidy what changes."""
+    return _substitute(term, {name: as_term(value) for name, value in values.items()}, _assemble)
+
+
+def substitute_verbatim(term: Term, values: Mapping[str, Operand]) -> Term:
+    """With no tidying: for a result that has yet to be shown defined."""
+    replacements = {name: as_term(value) for name, value in values.items()}
+    return _substitute(term, replacements, lambda op, args: Term(op, *args))
+
+
+def _substitute(term: Term, values: dict[str, Term], assemble: Callable[[str, list[Term]], Term]) -> Term:
+    values = {name: value for name, value in values.items() if name in term.free}
+    if not values:
         return term
     if term.op == "sym":
-        return replacements[term.value]
+        return values[term.value]
     if term.op not in RANGES:
-        return _assemble(term.op, [substitute(arg, replacements) for arg in term.args])
-    body, index, low, high = term.args
-    inner = {name: value for name, value in replacements.items() if name != index.value}
+        return assemble(term.op, [_substitute(arg, values, assemble) for arg in term.args])
+    body, index = term.args[:2]
+    inner = {name: value for name, value in values.items() if name != index.value}
     incoming = frozenset().union(*[value.free for value in inner.values()])
-    if index.value in incoming:
+    if index.value in incoming:  # the index would capture it
         inner[index.value] = sym(fresh_name(incoming | body.free, index.value))
-    return call(
-        term.op,
-        substitute(body, inner),
-        inner.get(index.value, index),
-        substitute(low, replacements),
-        substitute(high, replacements),
-    )
+    limits = [_substitute(limit, values, assemble) for limit in term.args[2:]]
+    return assemble(term.op, [_substitute(body, inner, assemble), inner.get(index.value, index), *limits])
 
 
 # A coefficient and factors with their exponents. A factor is a name, or a sum of such products.

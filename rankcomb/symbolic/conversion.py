@@ -46,6 +46,8 @@ _OPS = {head: op for op, head in _HEADS.items()}
 def parse(text: str) -> sp.Basic:
     """The sympy expression, or `Eq`, that `text` spells in the claim language. Nothing in it is run.
 
+    sympy simplifies as it builds (k/k is 1), so give `prove` the text itself where a pole matters.
+
     >>> parse("sum(i^2, i, 1, n) = n(n+1)(2n+1)/6")
     Eq(Sum(i**2, (i, 1, n)), n*(n + 1)*(2*n + 1)/6)
     """
@@ -97,18 +99,20 @@ def from_sympy(expression: Any) -> Term:
         return num(expression)
     if not isinstance(expression, sp.Basic):
         raise InputError(f"expected text or a sympy expression, not {type(expression).__name__}")
-    names = symbol_names(expression)
+    names = _symbol_names(expression)
     return _convert(expression, names, 0)
 
 
-def symbol_names(expression: sp.Basic) -> dict[sp.Symbol, str]:
-    """A distinct name for each symbol: its own, unless it is a dummy or an index that shares one."""
+def _symbol_names(expression: sp.Basic) -> dict[sp.Symbol, str]:
+    """A distinct name for each symbol: its own, unless it is an index that shares one."""
     free = expression.free_symbols
     names: dict[sp.Symbol, str] = {}
     for symbol in sorted(expression.atoms(sp.Symbol), key=lambda s: (s not in free, s.is_Dummy, s.name)):
         name = symbol.name
-        if name in names.values() and symbol in free and not symbol.is_Dummy:
-            raise InputError(f"two different symbols are named {name}: their assumptions differ")
+        if not symbol.is_commutative:
+            raise UnsupportedError(f"{name} is noncommutative; every symbol stands for a number")
+        if name in names.values() and symbol in free:
+            raise InputError(f"two different symbols are named {name}; do their assumptions differ?")
         while name in names.values():
             name += "_"
         if not _is_name(name):

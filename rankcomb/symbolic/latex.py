@@ -1,18 +1,14 @@
 """Terms as LaTeX, in the order written. Going through sympy would rearrange and simplify them."""
 
 import re
-import unicodedata
 
 from rankcomb.symbolic.printing import as_fraction, show
 from rankcomb.symbolic.terms import RANGES, Term
 
-_GREEK_NAMES = ["alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"]
-GREEK = {
-    unicodedata.lookup(
-        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.upper().replace('MBD', 'MD')}"
-    ): (f"\\{name}")
-    for name in _GREEK_NAMES
-}
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
+_REST = "phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_GREEK_NAMES = f"{_SMALL} {_REST}".split()
+GREEK = {c: f"\\{name}" for c, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK_NAMES, strict=True)}
 
 _TEMPLATES = {
     "binomial": r"\binom{{{0}}}{{{1}}}",

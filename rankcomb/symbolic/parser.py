@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
@@ -46,6 +47,7 @@ _SPELLINGS = {
 }
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 _TOKEN = re.compile(
     rf"(?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)|(?P<superscript>[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)"
@@ -70,7 +72,9 @@ class _Parser:
         conditional = unequal or "If" in text
         for match in _TOKEN.finditer(text):
             kind, spelled = str(match.lastgroup), match.group()
-            if spelled == "!=" and not conditional:  # n!=n*(n-1)! is an equation
+            if (
+                spelled == "!=" and not conditional and not text[: match.start()][-1:].isspace()
+            ):  # n!=n*(n-1)! is an equation
                 self.tokens += [_Token(kind, "!", match.start()), _Token(kind, "=", match.start() + 1)]
             elif spelled in _SPELLINGS:
                 self.tokens.append(_Token("sign", _SPELLINGS[spelled], match.start()))
@@ -175,6 +179,8 @@ class _Parser:
         if bracket := self.take(*_BRACKETS):
             inner = self.expression()
             self.expect(_BRACKETS[bracket.text])
+            if bracket.text == "[" and inner.op == "mul" and inner.args[-1].args[1:] == (MINUS_ONE,):
+                self.fail("[a/b] can mean the integer part; write floor(a/b) or (a/b)", bracket)
             return inner
         if token.kind not in ("number", "name"):
             self.unexpected("a number, a name or a bracket")
@@ -184,6 +190,10 @@ class _Parser:
                 self.fail("write a power of ten as 10^3, not in the form 1e3", token)
             whole, _, decimals = token.text.partition(".")
             return num(Fraction(int(fmpz(whole + decimals)), 10 ** len(decimals)))
+        if odd := [
+            c for c in token.text if unicodedata.category(c) in ("No", "Nl", "Lm") and c not in _SUBSCRIPTS
+        ]:
+            self.fail(f"{odd[0]!r} is not understood; write fractions with / and powers with ^", token)
         name = ALIASES.get(token.text, token.text)
         if self.next.text == "(" and name in SIGNATURES:
             return self.call(name, token)
@@ -207,8 +217,11 @@ class _Parser:
                 break
             if level == 1:
                 inside.add(text)
+        is_lone = sum(token.text == name for token in self.tokens) == 1  # F(n+1) + F(n-1) is no product
         is_letter = re.fullmatch(r".(_?[0-9]+|_.)?", name) is not None
-        return "," not in inside and (name in self.plain_names or (is_letter and bool(inside & {"+", "-"})))
+        return "," not in inside and (
+            name in self.plain_names or (is_letter and is_lone and bool(inside & {"+", "-"}))
+        )
 
     def call(self, name: str, token: _Token) -> Term:
         kinds = SIGNATURES[name]

@@ -56,6 +56,8 @@ class Polynomial:
     def __mul__(self, other: "Polynomial | Number") -> "Polynomial":
         if not isinstance(other, Polynomial):
             return Polynomial({monomial: c * other for monomial, c in self.terms.items()})
+        if len(self.terms) * len(other.terms) > MAX_PRODUCT_TERMS:
+            raise OverflowError("a polynomial in the integer variables has too many terms")
         terms: dict[Monomial, Number] = {}
         for (left, a), (right, b) in itertools.product(self.terms.items(), other.terms.items()):
             monomial = tuple(sorted(left + right))

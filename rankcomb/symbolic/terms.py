@@ -10,6 +10,11 @@ from typing import Any
 
 Number = int | Fraction
 
+
+def magnitude(value: Number) -> Number:
+    return -value if value < 0 else value
+
+
 # One letter an argument: i takes an integer, x any value, c a condition, k a bound index.
 # The top of a binomial and the arguments of floor and its like may be fractions, but hold no indeterminate.
 SIGNATURES = {

@@ -5,7 +5,6 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rankcomb.errors import InputError
 from rankcomb.prover.kernel.goals import CERTIFICATE_LIMITS, claim_goals, read_name, read_term
 from rankcomb.prover.kernel.rules import Step, apply_step
 from rankcomb.prover.kernel.signals import Rejected, check_time
@@ -40,9 +39,11 @@ def verify_certificate(certificate: Any) -> tuple[Term, list[str], list[Term]]:
     """The claim, the integer symbols and the conditions that are certified. Raises Rejected otherwise."""
     try:
         return _verify(certificate)
-    except (KeyError, TypeError, IndexError, AttributeError, InputError, RecursionError) as error:
+    except (KeyError, TypeError, IndexError, AttributeError, ValueError, RecursionError) as error:
         detail = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise Rejected(f"the certificate is malformed: {detail}") from None
+    except OverflowError as error:
+        raise Rejected(str(error)) from None
 
 
 def _verify(certificate: Any) -> tuple[Term, list[str], list[Term]]:
@@ -56,6 +57,8 @@ def _verify(certificate: Any) -> tuple[Term, list[str], list[Term]]:
     integers = [read_name(name) for name in domain["integers"]]
     conditions = [c for text in domain["conditions"] for c in parse_conditions(text, CERTIFICATE_LIMITS)]
     goals = claim_goals(claim, integers, conditions)[::-1]
+    if all(goal.region.is_empty() for goal in goals):
+        raise Rejected("its conditions are contradictory")
     for number, step in enumerate(certificate["proof"], start=1):
         check_time()
         if not goals:

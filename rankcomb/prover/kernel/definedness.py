@@ -14,27 +14,12 @@ from rankcomb.prover.kernel.forms import Power
 from rankcomb.prover.kernel.region import Region, branches
 from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign, check_time
 from rankcomb.prover.kernel.zeros import is_nonnegative, require_no_zero
-from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub
+from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub, substitute_verbatim
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import RANGES, RELATIONS, SIGNATURES, Term, fresh_name, sym
 
 MAX_CASE_DEPTH = 24
 MAX_MODULUS = 1000
-
-
-def _renamed(term: Term, change: dict[str, Polynomial]) -> Term:
-    """Substitution with no tidying, which could drop an undefined part."""
-    change = {name: value for name, value in change.items() if name in term.free}
-    if not change:
-        return term
-    if term.op == "sym":
-        return change[term.value].term()
-    if term.op not in RANGES:
-        return Term(term.op, *[_renamed(arg, change) for arg in term.args])
-    body, index, low, high = term.args
-    name = fresh_name(body.free.union(change, *[value.variables for value in change.values()]), index.value)
-    body = _renamed(body, {**change, index.value: Polynomial.of(name)})
-    return Term(term.op, body, sym(name), _renamed(low, change), _renamed(high, change))
 
 
 def _by_cases(check: Callable[[Term, Region], None]) -> Callable[[Term, Region], None]:
@@ -50,7 +35,7 @@ def _by_cases(check: Callable[[Term, Region], None]) -> Callable[[Term, Region],
             for part, change in branches(region, case, fresh_name(region.variables | term.free)):
                 try:
                     if not part.is_empty():
-                        run(_renamed(term, change), part, depth + 1)
+                        run(substitute_verbatim(term, change), part, depth + 1)
                 except MayFail as doubt:
                     raise MayFail(str(doubt), case) from None
         except MayFail:
@@ -67,7 +52,7 @@ def inside(term: Term, region: Region) -> tuple[Term, Region, str]:
     variable, normaliser = Polynomial.of(name), normal.Normaliser(region)
     lowest, highest = normaliser.polynomial(low), normaliser.polynomial(high)
     limits = [*([variable - lowest] if lowest else []), *([highest - variable] if highest else [])]
-    body = body if name == index.value else _renamed(body, {index.value: variable})
+    body = body if name == index.value else substitute_verbatim(body, {index.value: variable})
     return body, region.with_variable(name).where(*limits), name
 
 
@@ -162,7 +147,7 @@ def _require_power(term: Term, region: Region) -> None:
 def _require_nonnegative(term: Term, region: Region) -> None:
     polynomial = normal.Normaliser(region).polynomial(term)
     if not (_sign(term, region) >= 0 if polynomial is None else is_nonnegative(polynomial, region)):
-        raise MayFail(f"{term} may be negative", polynomial and region.open_case(polynomial))
+        raise MayFail(f"{term} may be negative", None if polynomial is None else region.open_case(polynomial))
 
 
 @_by_cases

@@ -1,6 +1,6 @@
 """The functions that are defined by an equation. These equations are trusted, not proved."""
 
-from rankcomb.symbolic.algebra import substitute
+from rankcomb.symbolic.algebra import substitute_verbatim, tidy
 from rankcomb.symbolic.parser import parse_term
 from rankcomb.symbolic.terms import Term
 
@@ -28,10 +28,12 @@ ABBREVIATIONS = _equations(
 
 
 def apply_equation(equation: Term, term: Term) -> Term:
-    """The right side of `equation`, at the arguments of `term`."""
+    """The right side of `equation`, at the arguments of `term`. Untidied, so that its poles show."""
     left, right = equation.args
-    return substitute(right, {name.value: arg for name, arg in zip(left.args, term.args, strict=True)})
+    return substitute_verbatim(
+        right, {name.value: arg for name, arg in zip(left.args, term.args, strict=True)}
+    )
 
 
 def unabbreviated(term: Term) -> Term:
-    return apply_equation(ABBREVIATIONS[term.op], term)
+    return tidy(apply_equation(ABBREVIATIONS[term.op], term))

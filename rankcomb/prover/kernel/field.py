@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from rankcomb.prover.kernel.signals import TooBig, check_time
+from rankcomb.prover.kernel.signals import Rejected, TooBig, check_time
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
 from rankcomb.symbolic.terms import Number
 
@@ -53,7 +53,7 @@ class Ratio:
             den = num.context().constant(1)
         elif not den.is_one():
             if den.is_zero():
-                raise ZeroDivisionError
+                raise Rejected("a denominator is zero")
             if not reduced and not (common := num.gcd(den)).is_one():
                 num, den = num / common, den / common
             if den.leading_coefficient() < 0:

@@ -109,9 +109,13 @@ def qbinomial(normaliser: "Normaliser", term: Term) -> Form | None:
     region = normaliser.region
     if region.holds(negation(k)) or region.holds(negation(n - k)) or not region.decide(n):
         return Form.of(0)
+    if not k.terms or k == n:
+        return Form.of(1)
     base = normaliser.ratio(base_term)
-    if base is None or not base:
+    if base is None:
         return None
+    if not base:
+        return Form.of(int(region.decide(k) and region.decide(n - k)))
     if base == 1:
         return normaliser.form(call("binomial", n, k))
     direction = _direction(normaliser, base)
@@ -251,6 +255,6 @@ def steps_between(normaliser: "Normaliser", start: Ladder, end: Ladder) -> int |
         counted = pivot(base_exponents)
         exponent = normaliser.field.exponents(quotient)[0].get(counted, Polynomial({}))
         steps = None if exponent.degree else Fraction(exponent.constant) / base_exponents[counted].constant
-    if steps is None or steps.denominator != 1 or abs(steps) > most:
+    if steps is None or steps.denominator != 1 or abs(int(steps)) > most:
         return None
     return int(steps) if start.moved(int(steps)) == end else None

@@ -15,7 +15,7 @@ from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
 from rankcomb.prover.kernel.field import Field, Ratio, constant
 from rankcomb.prover.kernel.forms import Atom, Form, Meaning, Opaque, Power
 from rankcomb.prover.kernel.region import Region, negation, residues_for
-from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Residues
+from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Residues, check_time
 from rankcomb.symbolic.algebra import fingerprint, sub
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Term
@@ -33,6 +33,7 @@ class Normaliser:
 
     def form(self, term: Term) -> Form:
         if term not in self.forms:
+            check_time()
             if term.op in ABBREVIATIONS:
                 form: Form | None = self.form(unabbreviated(term))
             else:

@@ -44,7 +44,7 @@ def sum_or_product(normaliser: "Normaliser", term: Term) -> Form | None:
 def _between(normaliser: "Normaliser", term: Term, old: Polynomial, new: Polynomial) -> list[Term] | None:
     """The terms whose index is above one of two limits and at most the other, if few and all defined."""
     gap = new - old
-    if gap.degree or abs(gap.constant) > MAX_WRITTEN_OUT:
+    if gap.degree or abs(int(gap.constant)) > MAX_WRITTEN_OUT:
         return None
     start = old if gap.constant > 0 else new
     indices = [start + j + 1 for j in range(abs(int(gap.constant)))]

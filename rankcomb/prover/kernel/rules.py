@@ -17,7 +17,7 @@ from rankcomb.prover.kernel.region import Region, branches
 from rankcomb.prover.kernel.signals import Rejected, Residues, Sign
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.symbolic.algebra import Operand, add, call, div, fingerprint, mul, sub, substitute, tidy
-from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import RANGES, Term, fresh_name, integer_symbols, rewrite, sym
 
 Step = Mapping[str, Any]
@@ -195,6 +195,42 @@ def _reindex(goal: Goal, step: Step) -> list[Goal]:
     return [_exchange(goal, term, new)]
 
 
+def _swap(goal: Goal, step: Step) -> list[Goal]:
+    """Exchange the order of a double sum, given the new limits. Both orders must cover the same points."""
+    term = read_defined(step["sum"], goal.region)
+    factors = (
+        list(term.args[0].args if term.args[0].op == "mul" else term.args[:1]) if term.op == "sum" else []
+    )
+    inner = next((factor for factor in factors if factor.op == "sum"), None)
+    if inner is None:
+        raise Rejected(f"{term} is not a double sum")
+    factors.remove(inner)
+    k, j = (_new_variable(name, goal) for name in (step["inner"], step["outer"]))
+    if k == j or {k, j} & term.free:
+        raise Rejected("the indices need names of their own")
+    rest, inner = (substitute(part, {term.args[1].value: sym(k)}) for part in (mul(*factors), inner))
+    with_j, with_k = goal.region.with_variable(j), goal.region.with_variable(k)
+    new = [read_integer(step[key], goal.region) for key in ("from", "to")]
+    new += [read_integer(step[key], with_j) for key in ("inner_from", "inner_to")]
+    old = [Normaliser(goal.region).polynomial(limit) for limit in term.args[2:]]
+    old += [as_polynomial(limit) if limit.free <= with_k.variables else None for limit in inner.args[2:]]
+    if inner.op != "sum" or None in old:
+        raise Rejected("the limits are not polynomials")
+    before, after = (
+        [
+            (Polynomial.of(name) - limit) * sign
+            for name, limit, sign in zip(names, ends, (1, -1, 1, -1), strict=True)
+            if limit
+        ]
+        for names, ends in (((k, k, j, j), old), ((j, j, k, k), new))
+    )
+    for known, needed in ((before, after), (after, before)):
+        for constraint in needed:
+            _require(with_j.with_variable(k).where(*known), constraint, "the exchange")
+    swapped = call("sum", mul(rest, body_at(inner, sym(j))), sym(k), *new[2:])
+    return [_exchange(goal, term, call("sum", swapped, sym(j), *new[:2]))]
+
+
 def _telescope(goal: Goal, step: Step) -> list[Goal]:
     """If sum_i c_i T_i(k) = G(k+1) - G(k) from `from` to `to`, subtract the sum of that over k.
 
@@ -277,6 +313,7 @@ RULES: dict[str, Callable[[Goal, Step], list[Goal]]] = {
     "cut": _cut,
     "stride": _stride,
     "reindex": _reindex,
+    "swap": _swap,
     "telescope": _telescope,
     "lemma": _lemma,
     "induct": _induct,

@@ -10,11 +10,12 @@ from flint import fmpz, fmpz_mpoly_ctx
 from rankcomb.counting.polynomials import gaussian_binomial
 from rankcomb.prover.kernel.field import MAX_BITS, MAX_DEGREE, Ratio, constant
 from rankcomb.prover.kernel.signals import Rejected, TooBig, check_time
-from rankcomb.symbolic.terms import RANGES, Number, Term
+from rankcomb.symbolic.terms import RANGES, Number, Term, magnitude
 
 Value = Number | Ratio
 
 MAX_TERMS = 1_000_000
+MAX_DENOMINATOR_BITS = 300_000
 MAX_GAUSSIAN_DEGREE = 40_000
 
 _COMPARISONS = {
@@ -28,7 +29,11 @@ _COMPARISONS = {
 
 
 class Undefined(Rejected):
-    """A term has no value at the point."""
+    """A term has no value at the point. `symbols` are those of the part at fault."""
+
+    def __init__(self, message: str, symbols: frozenset[str] = frozenset()) -> None:
+        super().__init__(message)
+        self.symbols = symbols
 
 
 class Evaluator:
@@ -51,13 +56,13 @@ class Evaluator:
             return self._range(term, point)
         values = [self.value(arg, point) for arg in args]
         if op == "add":
-            return sum(values[1:], values[0])
+            return sum(map(_moderate, values[1:]), _moderate(values[0]))
         if op == "mul":
             return _product(values)
         try:
             return self._function(op, values)
         except Undefined as undefined:
-            raise Undefined(f"{term} {undefined}") from None
+            raise Undefined(f"{term} {undefined}", term.free) from None
         except TooBig as size:
             raise TooBig(f"{term} is too large: {size}") from None
 
@@ -81,8 +86,8 @@ class Evaluator:
             try:
                 part = self.value(body, inner)
             except Undefined as undefined:
-                raise Undefined(f"{undefined} at {index} = {inner[index.value]}") from None
-            result = result + part if term.op == "sum" else _product([result, part])
+                raise Undefined(f"{undefined} at {index} = {inner[index.value]}", undefined.symbols) from None
+            result = _moderate(result) + _moderate(part) if term.op == "sum" else _product([result, part])
         return result
 
     def _function(self, op: str, values: list[Value]) -> Value:
@@ -111,7 +116,7 @@ class Evaluator:
         if op in ("min", "max"):
             return min(numbers) if op == "min" else max(numbers)
         if op == "abs":
-            return abs(numbers[0])
+            return magnitude(numbers[0])
         return {"floor": math.floor(numbers[0]), "ceiling": math.ceil(numbers[0])}[op]
 
     def _gaussian(self, n: int, k: int, q: Value) -> Value:
@@ -176,10 +181,18 @@ def _require_bits(bits: int) -> None:
 def _product(values: list[Value]) -> Value:
     result = values[0]
     for value in values[1:]:
-        if not isinstance(result, Ratio):
-            _require_bits(_bits(result))
-        result = result * value
+        check_time()
+        result = _moderate(result) * _moderate(value)
     return result
+
+
+def _moderate(value: Value) -> Value:
+    """Python reduces a fraction in quadratic time, and cannot be stopped meanwhile."""
+    if not isinstance(value, Ratio):
+        _require_bits(_bits(value))
+        if value.denominator.bit_length() > MAX_DENOMINATOR_BITS:
+            raise TooBig(f"the limit for a denominator is {MAX_DENOMINATOR_BITS:,} bits")
+    return value
 
 
 def _power(base: Value, exponent: int) -> Value:

@@ -42,9 +42,9 @@ def _first_case(region: Region, suspects: list[Polynomial]) -> Case | None:
 def _has_no_zero(polynomial: fmpz_mpoly, field: Field, region: Region, suspects: list[Polynomial]) -> bool:
     """Adds to `suspects` the equations on whose solutions a zero was not ruled out."""
     groups: dict[frozenset[tuple[Base, Polynomial]], Polynomial] = {}
-    for coefficient, monomial, exponents in field.terms(polynomial):
+    for number, monomial, exponents in field.terms(polynomial):
         key = frozenset(exponents.items())
-        groups[key] = Polynomial({monomial: coefficient}) + groups.get(key, 0)
+        groups[key] = Polynomial({monomial: number}) + groups.get(key, 0)
     coefficients, powers = list(groups.values()), [dict(key) for key in groups]
     if len(groups) == 1:
         return _integer_has_no_zero(coefficients[0], region, suspects)

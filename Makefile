@@ -1,0 +1,28 @@
+# Each target makes the virtual environment that it needs. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENVS ?= .
+
+.PHONY: verify test lint clean
+
+verify: $(VENVS)/.venv/installed
+	@$(VENVS)/.venv/bin/rankcomb verify
+
+test: $(VENVS)/.venv-test/installed
+	$(VENVS)/.venv-test/bin/pytest -q -n auto
+
+lint: $(VENVS)/.venv-test/installed
+	$(VENVS)/.venv-test/bin/ruff check .
+	$(VENVS)/.venv-test/bin/ruff format --check .
+	$(VENVS)/.venv-test/bin/mypy
+	$(VENVS)/.venv-test/bin/lint-imports
+
+$(VENVS)/.venv/installed: EXTRAS =
+$(VENVS)/.venv-test/installed: EXTRAS = [test,lint]
+
+%/installed: pyproject.toml
+	$(PYTHON) -m venv $*
+	$*/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+	@touch $@
+
+clean:
+	rm -rf $(VENVS)/.venv $(VENVS)/.venv-test build rankcomb.egg-info

@@ -1,0 +1,116 @@
+import itertools
+from fractions import Fraction
+
+import plain
+import pytest
+import sympy as sp
+
+import rankcomb as rc
+from rankcomb.symbolic.conversion import from_sympy
+from rankcomb.symbolic.parser import parse_term
+
+VALUES = {"q": Fraction(2, 3), "x": Fraction(-3, 5), "a": Fraction(1, 7)}
+n = sp.Symbol("n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sum(k^3, k, 1, n)",
+        "sum((-1)^k*k*binomial(n,k), k, 0, n)",
+        "sum((-1)^k*binomial(2n,k)^3, k, 0, 2n)",
+        "sum(binomial(m,k)*binomial(n,m-k), k, 0, m)",
+        "sum(binomial(n,k)/(k+1), k, 0, n)",
+        "sum(binomial(n,k)*(1+x^k), k, 0, n)",
+        "sum(binomial(n,2k), k, 0, n)",
+        "sum((-1)^k*binomial(n,k)^2, k, 0, n)",
+        "sum((-1)^k*binomial(n,k)*binomial(3k,n), k, 0, n)",
+        "sum(floor(k/3), k, 0, n)",
+        "sum(x^k, k, m, n)",
+        "sum(sum(j*k, j, 1, k), k, 1, n)",
+        "sum(q^(k^2)*qbinomial(n,k,q)^2, k, 0, n)",
+        "sum((-1)^k*qbinomial(n,k,q), k, 0, n)",
+        "sum(q^k*qbinomial(n,k,q^2), k, 0, n)",
+        "sum((m-1)^k*f(n,k,x), k, 0, n)",
+        "product(1 - 1/j^2, j, 2, n)",
+        "product(1 + q^j + q^(2j), j, 1, n)",
+        "f(n,3,a)",
+    ],
+)
+def test_a_closed_form_is_proved_and_has_the_sums_values(text):
+    found = rc.closed_form(text, timeout=120)
+    assert found.kind == "closed form" and not found.expr.has(sp.Sum, sp.Product)
+    assert rc.check_certificate(found.verdict.certificate)
+    for first, second in [*itertools.product(range(5), range(4)), (23, 9), (8, 17)]:
+        point = {**VALUES, "n": first, "m": second}
+        assert plain.value(from_sympy(found.expr), point) == plain.value(parse_term(text), point)
+
+
+def test_a_formula_that_fails_at_small_n_says_where_it_holds():
+    found = rc.closed_form("sum(binomial(n,2k), k, 0, n)")
+    assert found.expr == sp.Piecewise((2**n / 2, n >= 1), (1, True)) and "for n >= 1" in str(found)
+    assert rc.closed_form("sum(binomial(n,2k), k, 0, n)", "n >= 1").expr == 2**n / 2
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "order"),
+    [
+        ("sum(binomial(n,k)^3, k, 0, n)", None, 2),
+        ("sum(binomial(n,k)^2*binomial(n+k,k)^2, k, 0, n)", None, 2),
+        ("sum(binomial(n,k)^5, k, 0, n)", None, 3),
+        ("sum(qbinomial(n,k,q), k, 0, n)", None, 2),
+        ("sum(q^(k^2)*qbinomial(n,k,q)^2, k, 0, n)", None, 1),
+        ("sum(binomial(n-k,k), k, 0, floor(n/2))", None, 2),
+        ("sum((-1)^k*n!/k!, k, 0, n)", None, 1),
+        ("sum(1/k, k, 1, n)", "n >= 3", 1),
+        ("sum(binomial(n,k)*binomial(m,k)*2^k, k, 0, n)", None, 2),
+        ("sum(binomial(n,k), k, 0, 2) + sum(binomial(n,k)/(k+2), k, 0, n)", None, 1),
+        ("sum((k-2)*binomial(n,k), k, 0, n)", None, 1),
+        ("sum((-1)^k*k^2*binomial(n,k), k, 0, n)", None, 1),
+        ("binomial(n, 5)", None, 1),
+    ],
+)
+def test_a_recurrence_and_its_initial_values_generate_the_sequence(text, given, order):
+    found = rc.recurrence(text, n, given, timeout=120)
+    assert found.kind == "recurrence" and rc.check_certificate(found.verdict.certificate)
+    S, numbers = (
+        found.function.func,
+        {sp.Symbol(name): sp.Rational(value) for name, value in {**VALUES, "m": 4}.items()},
+    )
+    assert found.expr.has(S(n + order)) and not found.expr.has(S(n + order + 1))
+    known = {S(at): value.subs(numbers).doit() for at, value in found.initial_values.items()}
+    for at in range(min(found.initial_values), 14):
+        if S(at) not in known:
+            equation = (found.expr.lhs - found.expr.rhs).subs(n, at - order).subs(numbers).subs(known).doit()
+            (known[S(at)],) = sp.solve(equation, S(at))
+        assert known[S(at)] == plain.value(parse_term(text), {**VALUES, "m": 4, "n": at})
+
+
+def test_without_a_closed_form_the_recurrence_comes():
+    found = rc.closed_form("sum(binomial(n,k)^3, k, 0, n)")
+    assert found.kind == "recurrence" and found.initial_values == {0: 1, 1: 2}
+    assert "no closed form found" in str(found) and "gathered" in found._repr_markdown_()
+
+
+def test_none_found_is_said():
+    for found in (rc.closed_form("sum(k^n, k, 0, n)"), rc.recurrence("sum(k^n, k, 0, n)", "n")):
+        assert not found and found.expr is None and found.verdict is None and "none found" in str(found)
+
+
+def test_the_users_symbols_come_back():
+    k, size = sp.symbols("k N", integer=True, positive=True)
+    assert rc.closed_form(sp.Sum(2 * k - 1, (k, 1, size))).expr == size**2
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: rc.closed_form("sum(binomial(n,k)/(k-3), k, 0, n)"), "undefined at n = 3"),
+        (lambda: rc.closed_form("n = n"), "equation"),
+        (lambda: rc.recurrence("sum(k, k, 0, n)", "k"), "not a free symbol"),
+        (lambda: rc.recurrence("n", 3), "symbol"),
+    ],
+)
+def test_bad_input_names_its_cause(call, words):
+    with pytest.raises(rc.InputError, match=words):
+        call()

@@ -1,0 +1,107 @@
+import copy
+import json
+from pathlib import Path
+
+import pytest
+
+import rankcomb as rc
+from rankcomb.prover.kernel.certificate import digest
+from rankcomb.prover.kernel.rules import RULES
+
+# Certificates of format version 1. Every later release must accept them as they are.
+STORED = json.loads((Path(__file__).parent / "certificates_version_1.json").read_text())
+
+
+def resealed(certificate, **changes):
+    """With a fresh checksum, so that only the kernel's mathematics can reject it."""
+    changed = {**certificate, **changes}
+    return {**changed, "sha256": digest(changed)}
+
+
+each_stored = pytest.mark.parametrize("certificate", STORED, ids=[c["claim"][:40] for c in STORED])
+
+
+@each_stored
+def test_a_stored_certificate_is_accepted(certificate):
+    assert rc.check_certificate(certificate) is True
+    assert rc.check_certificate(resealed(certificate)) is True
+
+
+def test_the_stored_certificates_use_every_rule():
+    assert {step["rule"] for certificate in STORED for step in certificate["proof"]} == set(RULES)
+
+
+@each_stored
+def test_an_altered_claim_is_rejected(certificate):
+    name = certificate["domain"]["integers"][0]
+    for extra in (" + 1", f" + binomial({name}, 90)", f" + 0/({name} - 90)"):
+        assert rc.check_certificate(resealed(certificate, claim=certificate["claim"] + extra)) is False
+
+
+@each_stored
+def test_a_missing_or_extra_step_is_rejected(certificate):
+    proof = certificate["proof"]
+    leaves = [i for i, step in enumerate(proof) if step["rule"] in ("zero", "evaluate", "empty")]
+    for i in leaves[:3] + leaves[-2:]:
+        assert not rc.check_certificate(resealed(certificate, proof=proof[:i] + proof[i + 1 :]))
+    assert not rc.check_certificate(resealed(certificate, proof=[*proof, {"rule": "zero"}]))
+    assert not rc.check_certificate(resealed(certificate, proof=[]))
+
+
+@each_stored
+def test_an_altered_antidifference_or_formula_is_rejected(certificate):
+    for i, step in enumerate(certificate["proof"]):
+        for key in {
+            "antidifference",
+            "equals",
+            "by",
+            "statement",
+            "to" if step["rule"] == "simplify" else "",
+        } & set(step):
+            proof = copy.deepcopy(certificate["proof"])
+            proof[i][key] += f" + {step.get('index', 1)}"
+            assert not rc.check_certificate(resealed(certificate, proof=proof))
+
+
+def test_a_widened_domain_is_rejected():
+    certificate = rc.prove("sum((-1)^k*binomial(n,k), k, 0, n) = 0", "n >= 1").certificate
+    for conditions in (["n >= 0"], [], ["n^2 >= 1"]):
+        assert not rc.check_certificate(
+            resealed(certificate, domain={"integers": ["n"], "conditions": conditions})
+        )
+    assert not rc.check_certificate(resealed(certificate, domain={"integers": [], "conditions": ["n >= 1"]}))
+
+
+def test_any_edit_breaks_the_checksum():
+    certificate = rc.prove("sum(k, k, 1, n) = n(n+1)/2").certificate
+    narrower = {"integers": ["n"], "conditions": ["n >= 5"]}
+    assert rc.check_certificate(resealed(certificate, domain=narrower))
+    assert not rc.check_certificate({**certificate, "domain": narrower})
+
+
+@pytest.mark.parametrize(
+    "junk",
+    [None, 3, "", "{", "[" * 10**5, [], {}, {"format": "rankcomb-certificate"}],
+    ids=lambda x: str(x)[:9],
+)
+def test_what_is_no_certificate_is_rejected(junk):
+    assert rc.check_certificate(junk) is False
+
+
+@pytest.mark.parametrize("junk", [None, 7, 1.5, True, [], {}, "", "n = n", [None], "9^9^9^9"], ids=repr)
+def test_junk_in_any_field_is_rejected_without_an_exception(junk):
+    certificate = rc.prove("sum(binomial(n,k), k, 0, n) = 2^n").certificate
+    for key in set(certificate) - {"sha256"}:
+        assert not rc.check_certificate(resealed(certificate, **{key: junk}))
+    for i, step in enumerate(certificate["proof"]):
+        for key in step:
+            proof = copy.deepcopy(certificate["proof"])
+            proof[i][key] = junk
+            if key != "integers":  # a lemma's further variables, of which an empty list is the right value
+                assert not rc.check_certificate(resealed(certificate, proof=proof)), (i, key)
+
+
+def test_nothing_in_a_certificate_is_run(tmp_path):
+    marker = tmp_path / "ran"
+    assert not rc.check_certificate(resealed(STORED[0], claim=f"open('{marker}', 'w') = 0"))
+    assert not marker.exists()
