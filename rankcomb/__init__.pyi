@@ -47,8 +47,8 @@ from .orders import dominance_lattice as dominance_lattice
 from .orders import lehmann as lehmann
 from .orders import normal_shift as normal_shift
 from .orders import order_probability as order_probability
-from .orders import significance_bounds as significance_bounds
 from .orders import signed_dominance_lattice as signed_dominance_lattice
+from .orders import significance_bounds as significance_bounds
 from .prover import Verdict as Verdict
 from .prover import check_certificate as check_certificate
 from .prover import prove as prove

@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element, tostring
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
-GAUSSIAN = r"\genfrac{[}{]}{0pt}{}"
 BREAK_BEFORE = ("=", "+", "−")
 
 
@@ -16,7 +15,7 @@ def mathml(latex: str) -> Markup:
     Browsers never break a formula, so each term of the outermost sum is a formula of its own.
     """
     try:
-        (row,) = convert_to_element(_without_genfrac(latex), display="block")
+        (row,) = convert_to_element(latex, display="block")
     except Exception:  # The converter's errors share no narrower base.
         return Markup()
     for element in row.iter():
@@ -51,23 +50,3 @@ def _tidy(element: Element) -> None:
         element[1].set("form", "prefix")
     if element.text == ";":
         element.tag = "mo"
-
-
-def _without_genfrac(latex: str) -> str:
-    """Respell each Gaussian binomial: the converter refuses its \\genfrac, or else drops the base."""
-    while (start := latex.rfind(GAUSSIAN)) >= 0:
-        top = start + len(GAUSSIAN)
-        bottom = _group_end(latex, top)
-        end = _group_end(latex, bottom)
-        latex = rf"{latex[:start]}\left[{{{latex[top:bottom]} \atop {latex[bottom:end]}}}\right]{latex[end:]}"
-    return latex
-
-
-def _group_end(latex: str, start: int) -> int:
-    """The position after the brace that closes the one at `start`."""
-    depth = 0
-    for position in range(start, len(latex)):
-        depth += (latex[position] == "{") - (latex[position] == "}")
-        if not depth:
-            return position + 1
-    raise ValueError("a brace is not closed")

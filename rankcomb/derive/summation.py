@@ -23,6 +23,7 @@ from rankcomb.prover.points import is_nonzero_at, stand_in_values
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, require_timeout, search_proof
 from rankcomb.prover.rebuilding import simplified
 from rankcomb.prover.tactics import FalseAt, Stuck
+from rankcomb.prover.typesetting import prose_latex
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.algebra import add, mul, sub, substitute
 from rankcomb.symbolic.conversion import to_sympy
@@ -78,8 +79,9 @@ class Derivation:
             rows[0] if len(rows) == 1 else "\\begin{gathered}\n" + " \\\\\n".join(rows) + "\n\\end{gathered}"
         )
 
-    def _repr_markdown_(self) -> str:
-        return f"$${self.to_latex()}$$\n\n`{repr(self).splitlines()[-1]}`"
+    def _repr_latex_(self) -> str:
+        standing = prose_latex(repr(self).splitlines()[-1]) if self else ""
+        return rf"$\displaystyle {self.to_latex()} \qquad {standing}$"
 
 
 def _in_words(condition: sp.Basic) -> str:

@@ -87,6 +87,12 @@ def mixed_line(line: str) -> str:
     return "".join(parts)
 
 
+def prose_latex(line: str) -> str:
+    """The same line, for use within mathematics."""
+    parts = re.split(r"(?<!\\)\$", mixed_line(line))
+    return "".join(part if i % 2 else rf"\text{{{part}}}" for i, part in enumerate(parts) if part)
+
+
 def latex_document(status: str, claim: str, findings: Sequence[str], steps: Sequence[str]) -> str:
     formula = _mathematics(claim) if len(claim) <= 4 * MAX_TYPESET else None
     lines = [

@@ -65,6 +65,9 @@ class Verdict:
         values = self.values and [None if value is None else _text(value) for value in self.values]
         return {**vars(self), "steps": list(self.steps), "values": values}
 
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.statement_latex} \qquad \text{{{self.status}}}$"
+
     def _repr_markdown_(self) -> str:
         lines = [f"**{self.status}**", f"$${self.statement_latex}$$"]
         lines += [f"<div>{html.escape(line)}</div>" for line in self._findings()]

@@ -12,7 +12,7 @@ GREEK = {c: f"\\{name}" for c, name in zip("αβγδεζηθικλμνξπρστ
 
 _TEMPLATES = {
     "binomial": r"\binom{{{0}}}{{{1}}}",
-    "qbinomial": r"\genfrac{{[}}{{]}}{{0pt}}{{}}{{{0}}}{{{1}}}_{{{2}}}",
+    "qbinomial": r"\left[\begin{{matrix}}{0}\\{1}\end{{matrix}}\right]_{{{2}}}",
     "qpochhammer": r"\left({0}; {1}\right)_{{{2}}}",
     "rf": r"\left({0}\right)_{{{1}}}",
     "ff": r"\left({0}\right)^{{\underline{{{1}}}}}",

@@ -89,7 +89,7 @@ def test_a_recurrence_and_its_initial_values_generate_the_sequence(text, given, 
 def test_without_a_closed_form_the_recurrence_comes():
     found = rc.closed_form("sum(binomial(n,k)^3, k, 0, n)")
     assert found.kind == "recurrence" and found.initial_values == {0: 1, 1: 2}
-    assert "no closed form found" in str(found) and "gathered" in found._repr_markdown_()
+    assert "no closed form found" in str(found) and "gathered" in found._repr_latex_()
 
 
 def test_none_found_is_said():

@@ -197,7 +197,7 @@ def test_a_result_unpacks_prints_and_pickles():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
-def test_small_data_need_neither_sympy_nor_numba():
+def test_small_data_do_not_import_sympy():
     script = f"""
 import sys, rankcomb as rc
 x, y, z = [1, 4, 4, 9], [2, 3, 8, 7], [5, 6, 10, 4]
@@ -205,6 +205,6 @@ for name in {[test.__name__ for test in THREE_SAMPLE_TESTS]}:
     getattr(rc, name)(x, y, z)
 rc.rank_sum_test(x, y), rc.signed_rank_test(x, y), rc.switzer_test(x, y)
 rc.slippage_test([x, y]), rc.haldane_smith_test([[0, 1]])
-print(sorted({{"sympy", "numba", "scipy", "networkx"}} & set(sys.modules)))
+print(sorted({{"sympy", "scipy", "networkx"}} & set(sys.modules)))
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"

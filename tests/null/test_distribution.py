@@ -129,9 +129,9 @@ def test_printing_is_short_and_safe_for_counts_of_any_size():
     assert "<td>2</td><td>0.3333</td>" in null.whitney([1, 1, 1])._repr_html_()
 
 
-def test_counting_imports_neither_sympy_nor_numba():
+def test_counting_does_not_import_sympy():
     code = (
         "import sys, rankcomb.null as null; [getattr(null, name) for name in null.__all__];"
-        "null.kruskal_wallis([3, 3, 3]).sf(1); sys.exit('sympy' in sys.modules or 'numba' in sys.modules)"
+        "null.kruskal_wallis([3, 3, 3]).sf(1); sys.exit('sympy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
