@@ -69,7 +69,7 @@ class _Parser:
             raise TooLargeError(f"the text has {len(text):,} characters; the limit is {limits.length:,}")
         self.text, self.limits, self.depth, self.position = text, limits, 0, 0
         self.tokens: list[_Token] = []
-        conditional = unequal or "If" in text
+        in_condition = [unequal]  # for the text itself, then for each open bracket
         for match in _TOKEN.finditer(text):
             kind, spelled = str(match.lastgroup), match.group()
             if (
@@ -188,6 +188,8 @@ class _Parser:
         if token.kind == "number":
             if re.match(r"[eE][-+]?[0-9]", self.text[token.start + len(token.text) :][:3]):
                 self.fail("write a power of ten as 10^3, not in the form 1e3", token)
+            if self.next.text.startswith("_"):
+                self.fail("write a number without underscores")
             whole, _, decimals = token.text.partition(".")
             return num(Fraction(int(fmpz(whole + decimals)), 10 ** len(decimals)))
         if odd := [

@@ -65,6 +65,7 @@ FORGERIES = [
         "n >= 0",
         [step("cut", sum="sum(1, k, 0, n)", at="5"), ZERO],
     ),
+    ("replace", "(-1)^sum(k, k, 0, n) = 1", "n >= 0", [step("replace", term="sum(k, k, 0, n)", by="2*x")]),
     ("stride", "sum(1, k, 0, n) = 0", "n >= 0", [step("stride", sum="sum(1, k, 0, n)", modulus=-1), ZERO]),
     (
         "reindex",

@@ -1,10 +1,11 @@
 """Rational functions, in which n, q and q^n are independent variables."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from rankcomb.prover.kernel.signals import Rejected, TooBig, check_time
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
@@ -32,7 +33,14 @@ def factor(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
     if polynomial.total_degree() - polynomial.term_content().total_degree() > MAX_FACTORED_DEGREE:
         raise TooBig("a polynomial is too large to factor")
     check_time()
-    content, factors = polynomial.factor()
+    try:
+        content, factors = polynomial.factor()
+    except OverflowError:  # python-flint 0.9 cannot sort integer factors with coefficients above 2^31
+        rational = fmpq_mpoly_ctx.get(("v", MAX_VARIABLES), "lex").from_dict(polynomial.to_dict())
+        content, parts = rational.factor()
+        factors = [(CONTEXT.from_dict({m: c.p for m, c in part.terms()}), times) for part, times in parts]
+        if math.prod((part**times for part, times in factors), start=int(content)) != polynomial:
+            raise TooBig("a polynomial could not be factored") from None
     return int(content), [(part, int(multiplicity)) for part, multiplicity in factors]
 
 

@@ -69,7 +69,7 @@ def _related_sum(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -
 
 def _related_product(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -> Form | None:
     # With one lower limit, the shortest of these products is a factor of them all, whatever vanishes.
-    factors = _between(normaliser, new.term, old.high, new.high) if old.low == new.low else None
+    factors = _between(normaliser, old.term, old.high, new.high) if old.low == new.low else None
     if factors is None:
         return None
     extra = normaliser.form(mul(*factors))

@@ -141,6 +141,9 @@ def _exchange(goal: Goal, old: Term, new: Term) -> Goal:
 
 def _replace(goal: Goal, step: Step) -> list[Goal]:
     old, new = read_defined(step["term"], goal.region), read_defined(step["by"], goal.region)
+    if not new.free <= old.free | goal.region.variables:
+        # The term may stand in an exponent or a limit, where an indeterminate has no meaning.
+        raise Rejected("the replacement has an indeterminate that the term lacks")
     return [replace(goal, expression=sub(old, new)), _exchange(goal, old, new)]
 
 
