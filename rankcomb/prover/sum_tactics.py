@@ -237,9 +237,9 @@ def swap_order(goal: Goal, term: Term, solve: Tactic) -> Proof | None:
         *ends,
         *[Polynomial.of(k) + (Polynomial.of(j) - p) * s for p in (low, high) if (s := p.slope(k)) in (1, -1)],
     ]
-    outer = [dict.fromkeys(limit.substitute({k: end}) for end in ends) for limit in (low, high)]
+    firsts, lasts = ([limit.substitute({k: end}) for end in ends] for limit in (low, high))
     for first, last, (inner_first, inner_last) in itertools.product(
-        *outer, itertools.permutations(bounds, 2)
+        firsts, lasts, itertools.permutations(bounds, 2)
     ):
         new_limits = {"from": first, "to": last, "inner_from": inner_first, "inner_to": inner_last}
         step = make_step("swap", sum=term, inner=k, outer=j, **new_limits)

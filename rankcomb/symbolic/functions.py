@@ -41,7 +41,7 @@ class _GeneratingFunction(sp.Function):
 
     def doit(self, **hints: Any) -> sp.Expr:
         args = [arg.doit(**hints) for arg in self.args] if hints.get("deep", True) else self.args
-        unevaluated = self.func(*args)
+        unevaluated = self.func(*args)  # which checks the arguments
         expanded = self._expanded(*args)
         return unevaluated if expanded is None else expanded
 
@@ -156,20 +156,23 @@ class qpochhammer(_GeneratingFunction):
         return r"\left({}; {}\right)_{{{}}}".format(*args)
 
 
-class partition_gf(_GeneratingFunction):
+class _OverClasses(_GeneratingFunction):
+    _integers: ClassVar = {0: "N", 1: "k"}
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> None:
+        super().eval(*args)
+        if args[0].is_negative:
+            raise InputError(f"{cls.__name__}: N, the number of ranks, must be at least 0, not {args[0]}")
+
+
+class partition_gf(_OverClasses):
     """Tukey's g_N(x): over all ways to put 1..N into k classes, x^(sum of the ranks outside the first).
 
     >>> from sympy.abc import x
     >>> partition_gf(2, 3, x).doit()
     4*x**3 + 2*x**2 + 2*x + 1
     """
-
-    _integers: ClassVar = {0: "N", 1: "k"}
-
-    @classmethod
-    def eval(cls, *args: sp.Expr) -> None:
-        super().eval(*args)
-        _require_ranks(cls.__name__, args[0])
 
     def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
         N, k, x = args
@@ -193,20 +196,13 @@ class partition_gf(_GeneratingFunction):
         return r"g_{{{}}}\left({}; {}\right)".format(*args)
 
 
-class cumulative_partition_gf(_GeneratingFunction):
+class cumulative_partition_gf(_OverClasses):
     """Tukey's h_N(x) = g_N(x)/(1 - x), whose coefficients are the running totals b_{i,N}.
 
     >>> from sympy.abc import x
     >>> cumulative_partition_gf(2, 3, x).doit().series(x, 0, 5)
     1 + 3*x + 5*x**2 + 9*x**3 + 9*x**4 + O(x**5)
     """
-
-    _integers: ClassVar = {0: "N", 1: "k"}
-
-    @classmethod
-    def eval(cls, *args: sp.Expr) -> None:
-        super().eval(*args)
-        _require_ranks(cls.__name__, args[0])
 
     def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
         return partition_gf(*args).doit(deep=False) / (1 - args[2]) if args[0].is_Integer else None
@@ -216,8 +212,3 @@ class cumulative_partition_gf(_GeneratingFunction):
 
     def _typeset(self, *args: str) -> str:
         return r"h_{{{}}}\left({}; {}\right)".format(*args)
-
-
-def _require_ranks(function: str, N: sp.Expr) -> None:
-    if N.is_negative:
-        raise InputError(f"{function}: N, the number of ranks, must be at least 0, not {N}")

@@ -72,9 +72,12 @@ class _Parser:
         in_condition = [unequal]  # for the text itself, then for each open bracket
         for match in _TOKEN.finditer(text):
             kind, spelled = str(match.lastgroup), match.group()
-            if (
-                spelled == "!=" and not conditional and not text[: match.start()][-1:].isspace()
-            ):  # n!=n*(n-1)! is an equation
+            if spelled in _BRACKETS:
+                in_condition.append(bool(self.tokens) and self.tokens[-1].text == "If")
+            elif len(in_condition) > 1 and spelled in (",", *_BRACKETS.values()):
+                in_condition[-1:] = [False] if spelled == "," else []
+            # n!=n*(n-1)! is an equation.
+            if spelled == "!=" and not in_condition[-1] and not text[match.start() - 1].isspace():
                 self.tokens += [_Token(kind, "!", match.start()), _Token(kind, "=", match.start() + 1)]
             elif spelled in _SPELLINGS:
                 self.tokens.append(_Token("sign", _SPELLINGS[spelled], match.start()))
