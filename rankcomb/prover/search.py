@@ -87,11 +87,11 @@ class Search:
 
     def _attempts(self, goal: Goal) -> Iterator[Attempt]:
         expression, region = goal.expression, goal.region
+        if not expression.free & region.variables:
+            yield lambda: self._evaluate(goal)
         if not self.keep_functions:
             algebra = replace(self, keep_functions=True, sample=False).solve
             yield lambda: replace_generating_function(goal, self.solve, algebra)
-        if not expression.free & region.variables:
-            yield lambda: self._evaluate(goal)
         normaliser = Normaliser(region)
         if (
             not self.keep_functions
@@ -163,10 +163,13 @@ class Search:
             return False
 
     def _evaluate(self, goal: Goal) -> Proof:
-        if self._is_false(goal, {}):
+        try:
+            return take(goal, make_step("evaluate"))
+        except TooBig as size:
+            raise Stuck(str(size)) from None
+        except Rejected:
             point = next(region_points(goal.region), None)
-            raise Stuck("a case is false") if point is None else FalseAt(point)
-        return take(goal, make_step("evaluate"))
+            raise (Stuck("a case is false") if point is None else FalseAt(point)) from None
 
     def _enumerate(self, goal: Goal, extents: list[Polynomial], most: int) -> Proof | None:
         for extent in extents:

@@ -137,7 +137,7 @@ def test_a_forged_proof_stops_at_the_rule_it_misuses(rule, claim, given, steps):
 
 def test_a_formula_is_not_used_at_its_pole():
     """g times x/x is g as a rational function, but has no value at x = 0."""
-    steps = prove("g(0, 1, 0) = 1").certificate["proof"]
+    steps = prove("g(N, 1, x) = 1").certificate["proof"]
     steps[0]["equals"] += "*x/x"
     with pytest.raises(Rejected, match=r"\(formula\) fails: 0 may be zero"):
         verify_certificate(write_certificate(parse_term("g(0, 1, 0) = 0"), [], [], steps))

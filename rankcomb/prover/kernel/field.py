@@ -134,14 +134,14 @@ def _power(base: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
         return base
     bits = int(sum(map(abs, base.coeffs()))).bit_length() - 1
     if base.total_degree() * exponent > MAX_DEGREE or bits * exponent > MAX_BITS:
-        raise TooBig("a power is too large")
+        raise TooBig(f"a power is past the limit of degree {MAX_DEGREE:,} or {MAX_BITS:,} bits")
     if len(base) <= 1:
         return base**exponent
     if exponent == 0:
         return base.context().constant(1)
     half = _power(base, exponent // 2)
     if len(half) ** 2 * (1 + bits * exponent // 256) > MAX_PRODUCT_WORK:
-        raise TooBig("a power is too large")
+        raise TooBig(f"a power is past the limit of {MAX_PRODUCT_WORK:,} products of terms")
     square = times(half, half)
     return times(square, base) if exponent % 2 else square
 
