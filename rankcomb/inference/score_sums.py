@@ -28,6 +28,7 @@ def first_sum_null(
     """For the sum of the first m scores. `continuity` is in the scores' own units."""
     tally, N = Scores.of(scores), len(scores)
     steps = (scores - tally.origin) // tally.unit
+    steps_of_continuity = Fraction(continuity, tally.unit)
     tally = Scores(0, 1, tally.steps, tally.counts, N, tally.total)
     event = Event(int(steps[:m].sum()), alternative, two_sided, Fraction(m * tally.total, N))
 
@@ -39,7 +40,7 @@ def first_sum_null(
 
     def asymptotic() -> Fraction:
         variance = sum_of_squares(steps) * m * (N - m) / (N * (N - 1))
-        return event.probability(Normal(event.mean, variance, Fraction(continuity, tally.unit)))
+        return event.probability(Normal(event.mean, variance, steps_of_continuity))
 
     floats, unit = as_floats(steps)
     sums = dealt_sums(floats, (m, N - m))

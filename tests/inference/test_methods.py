@@ -208,3 +208,18 @@ rc.slippage_test([x, y]), rc.haldane_smith_test([[0, 1]])
 print(sorted({{"sympy", "scipy", "networkx"}} & set(sys.modules)))
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        ([0, 11, 12, 20], [16, 19, 22, 24, 29]),
+        ([1, 3, 3, 3], [-1, -3, 0]),
+        ([0, 0, 1, 0, 0], [1, 1, 0, 1]),
+        ([1, 2, 2, 4], [2, 4, 5]),
+    ],
+)
+def test_the_continuity_correction_is_half_a_rank_however_the_mid_ranks_are_spaced(x, y, alternative):
+    options = {"alternative": alternative, "method": "asymptotic"}
+    assert_same(rc.rank_sum_test(x, y, **options), stats.mannwhitneyu(x, y, **options))
