@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from rankcomb.arguments import require_function
 from rankcomb.audit.comparing import (
     Comparison,
     Record,
@@ -107,7 +108,7 @@ class Paper:
         other than True or False, is a failure.
         """
         _text("over", over)
-        _require_function("predicate", predicate)
+        require_function("predicate", predicate)
         kept = list(cases) if isinstance(cases, Iterator) else cases
         self._add(where, note, lambda blank: check_cases(blank, predicate, _evaluate(kept), over))
 
@@ -147,7 +148,7 @@ class Paper:
         _require_records(differs, tolerance)
 
         def register(source: FigureSource) -> FigureSource:
-            _require_function("what `figures` decorates", source)
+            require_function("what `figures` decorates", source)
             self._add(
                 where, note, lambda blank: compare_figures(blank, source(), Comparison(differs, tolerance))
             )
@@ -174,7 +175,7 @@ class Paper:
         "i=19, N=7"; `label` is a format such as "({m},{n})" that names the row instead. `differs` maps such
         names to recorded differences. `tolerance` is one for all, or maps columns to theirs.
         """
-        _require_function("computed", computed)
+        require_function("computed", computed)
         _require_records(differs, tolerance)
         names = [inputs] if isinstance(inputs, str) else list(inputs)
         source = _calling_file()
@@ -227,11 +228,6 @@ def _text(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{name} must be text that is not empty, not {value!r}")
     return value
-
-
-def _require_function(name: str, value: object) -> None:
-    if not callable(value):
-        raise InputError(f"{name} must be a function, not {value!r}")
 
 
 def _require_records(differs: object, tolerance: object) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
+from rankcomb.arguments import exact
 from rankcomb.cli.table_formats import Cell, Column, Table
 from rankcomb.cli.table_laws import LAWS, Request
 from rankcomb.counting.costs import Cost, estimate
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import exact
 from rankcomb.null.display import integer, significant
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track

@@ -5,6 +5,7 @@ from typing import Literal
 
 import sympy as sp
 
+from rankcomb.arguments import require_choice
 from rankcomb.derive.algebra import factored
 from rankcomb.derive.binomial_sums import binomial_sum
 from rankcomb.derive.extraction import extract
@@ -45,8 +46,7 @@ def coefficient(
     2/15
     """
     require_tail(tail)
-    if form not in ("auto", "sum"):
-        raise InputError(f'form must be "auto" or "sum", not {form!r}')
+    require_choice("form", form, ("auto", "sum"))
     series, variable, exponent = read_gf(gf, a, t=t)
     if exponent.is_number and not exponent.is_extended_real:
         raise InputError(f"t must be a real number or symbolic, not {exponent}")

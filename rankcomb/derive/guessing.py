@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Set
 
 import sympy as sp
 
+from rankcomb.arguments import whole_number
 from rankcomb.derive.algebra import cancelled, is_quotient, to_fmpq, to_quotient
 from rankcomb.derive.conjectures import TERM, Guess
 from rankcomb.derive.guess_numbers import NumberGuesser
 from rankcomb.derive.guess_q import QGuesser
-from rankcomb.derive.inputs import Expression, Variable, read_expressions, require_symbol, whole_number
+from rankcomb.derive.inputs import Expression, Variable, read_expressions, require_symbol
 from rankcomb.errors import InputError, UnsupportedError
 
 
@@ -31,8 +32,8 @@ def guess(
     >>> guess([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]) is None
     True
     """
-    start = whole_number(start, "start", least=None)
-    confirm = None if confirm is None else whole_number(confirm, "confirm", least=1)
+    start = whole_number("start", start, least=None)
+    confirm = None if confirm is None else whole_number("confirm", confirm, least=1)
     index, values = _read_terms(terms, n)
     symbols = set().union(*(value.free_symbols for value in values))
     zeros = next((i for i, value in enumerate(values) if value != 0), 0)

@@ -1,11 +1,11 @@
 """Reading arguments: text or sympy, with symbols matched by name."""
 
-import operator
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
+from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
 from rankcomb.symbolic.conversion import parse
 
@@ -56,19 +56,7 @@ def require_symbol(expr: sp.Expr, what: str) -> None:
 
 
 def require_tail(tail: Any) -> None:
-    if tail not in (None, "lower", "upper"):
-        raise InputError(f'tail must be "lower", "upper" or None, not {tail!r}')
-
-
-def whole_number(value: Any, name: str, least: int | None = 0) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        number = None
-    if number is None or isinstance(value, bool) or (least is not None and number < least):
-        wanted = "an integer" if least is None else f"an integer, at least {least}"
-        raise InputError(f"{name} must be {wanted}, not {value!r}")
-    return number
+    require_choice("tail", tail, ("lower", "upper", None))
 
 
 def _named_symbols(expr: sp.Expr) -> list[sp.Symbol]:

@@ -16,8 +16,9 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from sympy.utilities.iterables import partitions
 
+from rankcomb.arguments import whole_number
 from rankcomb.derive.algebra import factored, from_mpoly, power_sum, to_fraction
-from rankcomb.derive.inputs import Expression, read_expressions, whole_number
+from rankcomb.derive.inputs import Expression, read_expressions
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
@@ -40,7 +41,7 @@ def kruskal_wallis_moment(
     >>> kruskal_wallis_moment(1)
     C - 1
     """
-    r = whole_number(r, "the order r")
+    r = whole_number("the order r", r)
     groups = None if sizes is None else _read_sizes(sizes)
     require_within_limit(f"moment {r} of H", seconds=1e-3 * 2.5 ** min(r, 500))
     N, C = sp.symbols("N C")

@@ -5,9 +5,10 @@ from collections import defaultdict
 
 import sympy as sp
 
+from rankcomb.arguments import whole_number
 from rankcomb.derive.algebra import cancelled, degree_bound, factored, is_quotient, to_quotient
 from rankcomb.derive.germs import Germ, distribution_germ, moments_from_cumulants
-from rankcomb.derive.inputs import Expression, Tail, Variable, read_gf, require_tail, whole_number
+from rankcomb.derive.inputs import Expression, Tail, Variable, read_gf, require_tail
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 
@@ -24,7 +25,7 @@ def cumulant(gf: Expression, a: Variable, r: int) -> sp.Expr:
     >>> cumulant("g(N, k, x)^R", "x", 2)
     N*R*(N + 1)*(2*N + 1)*(k - 1)/(6*k**2)
     """
-    r = whole_number(r, "the order r", least=1)
+    r = whole_number("the order r", r, least=1)
     gf, a = read_gf(gf, a)
     _require_affordable(f"cumulant {r}", r, gf, products=False)
     return factored(checked_germ(gf, a, r).cumulants[-1])
@@ -38,7 +39,7 @@ def moment(gf: Expression, a: Variable, r: int, central: bool = False) -> sp.Exp
     >>> moment("f(n, k, a)", "a", 2, central=True)
     -k*(k - n)*(n + 1)/12
     """
-    r = whole_number(r, "the order r")
+    r = whole_number("the order r", r)
     gf, a = read_gf(gf, a)
     _require_affordable(f"moment {r}", r, gf, products=True)
     cumulants = [cancelled(value) for value in checked_germ(gf, a, r).cumulants]
@@ -59,7 +60,7 @@ def edgeworth(
     >>> edgeworth("f(20, 10, a)", "a", 80, order=4).evalf(4)
     0.03151
     """
-    order = whole_number(order, "the order")
+    order = whole_number("the order", order)
     require_tail(tail)
     series, variable, point = read_gf(gf, a, t=t)
     require_within_limit(f"an Edgeworth expansion of order {order}", seconds=1e-3 * 1.45 ** min(order, 1000))

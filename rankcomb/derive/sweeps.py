@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from rankcomb.arguments import require_function
 from rankcomb.derive.grids import Grid, evaluations
 from rankcomb.errors import InputError
 from rankcomb.prover.verdict import Verdict
@@ -85,10 +86,7 @@ class _Judge:
 
 
 def _grid(function: Any, ranges: dict[str, Any]) -> Grid:
-    if not callable(function):
-        raise InputError(
-            f"the first argument must be a function of {', '.join(ranges) or 'the point'}, not {function!r}"
-        )
+    require_function("the first argument", function, ", ".join(ranges) or "the point")
     grid = Grid(ranges)
     try:
         inspect.signature(function).bind(**ranges)

@@ -7,21 +7,14 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import chi_square_tail
 from rankcomb.inference.normal_scores import expected_order_statistics
 from rankcomb.inference.pvalues import Alternative, Event, Method, Settings, TwoSided, find_pvalue
 from rankcomb.inference.ranking import group_labels, group_sums, rank
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import (
-    NanPolicy,
-    Sample,
-    as_float,
-    as_integers,
-    numbered,
-    read_groups,
-    require_choice,
-)
+from rankcomb.inference.samples import NanPolicy, Sample, as_float, as_integers, numbered, read_groups
 from rankcomb.inference.score_sums import between_groups_null, first_sum_null
 from rankcomb.null.patterns import median
 

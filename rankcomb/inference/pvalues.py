@@ -5,16 +5,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from numbers import Integral
 from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
+from rankcomb.arguments import require_choice, whole_number
 from rankcomb.counting.tail_contour import ContourTails
-from rankcomb.errors import InputError, TooLargeError, UnsupportedError
+from rankcomb.errors import TooLargeError, UnsupportedError
 from rankcomb.inference.resampling import Resampled, Resampling
 from rankcomb.inference.result import TestResult, log10, shown
-from rankcomb.inference.samples import require_choice
 from rankcomb.limits import current_limit, work_limit
 
 Method = Literal["auto", "exact", "contour", "monte-carlo", "asymptotic"]
@@ -167,13 +166,9 @@ def one_or_both_sides(
 def _checked(settings: Settings) -> Settings:
     method, n_resamples, seed = settings
     require_choice("method", method, get_args(Method))
-    for name, value, least in (
-        ("n_resamples", 1 if n_resamples is None else n_resamples, 1),
-        ("seed", seed, 0),
-    ):
-        if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
-    return Settings(method, None if n_resamples is None else int(n_resamples), int(seed))
+    if n_resamples is not None:
+        n_resamples = whole_number("n_resamples", n_resamples, 1)
+    return Settings(method, n_resamples, whole_number("seed", seed))
 
 
 def _by_method(null: Null, settings: Settings) -> PValue:

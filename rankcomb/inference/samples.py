@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
 
 Sample = Iterable[Any]
@@ -20,12 +21,6 @@ NanPolicy = Literal["raise", "omit"]
 
 # Integers below this are floats, and their own shortest decimals.
 FLOAT_INTEGERS = 10**15
-
-
-def require_choice(name: str, value: object, allowed: Iterable[str]) -> None:
-    allowed = tuple(allowed)
-    if not isinstance(value, str) or value not in allowed:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
 
 
 def as_list(items: Any, name: str, of: str) -> list[Any]:

@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from flint import fmpz
 
+from rankcomb.arguments import require_choice
 from rankcomb.counting.tail_contour import fraction_from_log
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import deviate, largest_deviate_tail
@@ -17,16 +18,7 @@ from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Setting
 from rankcomb.inference.ranking import group_labels, rank, rank_within_rows
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import (
-    NanPolicy,
-    Sample,
-    as_list,
-    numbered,
-    pooled,
-    read_column,
-    read_groups,
-    require_choice,
-)
+from rankcomb.inference.samples import NanPolicy, Sample, as_list, numbered, pooled, read_column, read_groups
 from rankcomb.inference.score_sums import sum_of_squares
 from rankcomb.limits import require_within_limit
 from rankcomb.null.extremes import slippage, slippage_bound

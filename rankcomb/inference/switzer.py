@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rankcomb.arguments import require_choice
 from rankcomb.inference.pvalues import Event, Method, Null, Settings, find_pvalue
 from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import NanPolicy, Sample, read_groups, require_choice
+from rankcomb.inference.samples import NanPolicy, Sample, read_groups
 from rankcomb.orders.bounds import bounds_from_data
 
 

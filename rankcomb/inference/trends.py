@@ -9,12 +9,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from rankcomb.arguments import require_choice
 from rankcomb.inference.asymptotics import Normal, both_tail, deviate
 from rankcomb.inference.pvalues import Event, Method, Null, Settings, TwoSided, find_pvalue, one_or_both_sides
 from rankcomb.inference.ranking import Ranking, group_labels, group_sums, rank
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import NanPolicy, Sample, numbered, read_groups, require_choice
+from rankcomb.inference.samples import NanPolicy, Sample, numbered, read_groups
 from rankcomb.inference.score_sums import first_sum_null, sum_of_squares
 from rankcomb.null.joint import JointDistribution
 from rankcomb.null.precedence import jonckheere, whitney

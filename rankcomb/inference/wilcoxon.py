@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from rankcomb.arguments import require_choice
 from rankcomb.counting.tail_contour import ContourTails
 from rankcomb.counting.tail_scores import Scores
 from rankcomb.inference.asymptotics import Normal
@@ -12,14 +13,7 @@ from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Setting
 from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import (
-    NanPolicy,
-    Sample,
-    as_integers,
-    read_blocks,
-    read_groups,
-    require_choice,
-)
+from rankcomb.inference.samples import NanPolicy, Sample, as_integers, read_blocks, read_groups
 from rankcomb.inference.score_sums import first_sum_null, sum_of_squares
 from rankcomb.null.linear import signed_rank
 

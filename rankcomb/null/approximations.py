@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
+from rankcomb.arguments import exact, listed, require_choice
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.null.arguments import Number, exact, group_sizes, listed, one_of, whole_number
+from rankcomb.null.arguments import Number, group_sizes, read_count
 from rankcomb.null.display import listing
 
 
@@ -113,9 +114,9 @@ def normal_approximation(
     >>> round(normal_approximation(4, 5, 12, continuity=False).statistic, 4)
     -1.9596
     """
-    m, n = whole_number("m", m, 1), whole_number("n", n, 1)
-    one_of("alternative", alternative, ("two-sided", "less", "greater"))
-    N, tied = m + n, [whole_number("each of the ties", size, 1) for size in listed("ties", ties)]
+    m, n = read_count("m", m, 1), read_count("n", n, 1)
+    require_choice("alternative", alternative, ("two-sided", "less", "greater"))
+    N, tied = m + n, [read_count("each of the ties", size, 1) for size in listed("ties", ties)]
     if sum(tied) > N:
         raise InputError(f"the ties hold {sum(tied)} observations, and there are only {N}")
     excess = exact("R", R) - Fraction(m * (N + 1), 2)

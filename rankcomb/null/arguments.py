@@ -1,14 +1,13 @@
 """Checks of the arguments that the distributions share, and scores turned into integers."""
 
 import math
-import operator
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational, Real
 from typing import Any, NamedTuple
 
+from rankcomb.arguments import is_collection, listed, ratio, whole_number
 from rankcomb.counting.state_costs import Block
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import require_within_limit
@@ -19,7 +18,6 @@ Scores = Iterable[Number] | Iterable[Iterable[Number]]
 
 LARGEST_SIZE = 10**12
 MANY_GROUPS = 200
-LARGEST_EXPONENT = 10_000
 
 
 class Scaled(NamedTuple):
@@ -35,30 +33,15 @@ class Scaled(NamedTuple):
         return self.blocks[0].scores
 
 
-def whole_number(name: str, value: Any, least: int = 0, most: int | None = LARGEST_SIZE) -> int:
-    try:
-        number = None if isinstance(value, bool) else operator.index(value)
-    except TypeError:
-        number = None
-    if number is None or number < least:
-        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
-    if most is not None and number > most:
-        raise TooLargeError(f"{name} is above {most:.0e}, the largest size under any work limit")
+def read_count(name: str, value: Any, least: int = 0) -> int:
+    number = whole_number(name, value, least)
+    if number > LARGEST_SIZE:
+        raise TooLargeError(f"{name} is above {LARGEST_SIZE:.0e}, the largest size under any work limit")
     return number
 
 
-def listed(name: str, values: Any) -> list[Any]:
-    if isinstance(values, str | bytes | Mapping) or not is_collection(values):
-        raise InputError(f"{name} must be a list, not {values!r}")
-    return list(values)
-
-
-def is_collection(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
-
-
 def group_sizes(sizes: Iterable[int]) -> list[int]:
-    checked = [whole_number("each of the sizes", size, 1) for size in listed("sizes", sizes)]
+    checked = [read_count("each of the sizes", size, 1) for size in listed("sizes", sizes)]
     if len(checked) < 2:
         raise InputError(f"sizes must name at least two groups, not {len(checked)}")
     return checked
@@ -71,38 +54,8 @@ def equal_sizes(what: str, groups: int, size: int) -> list[int]:
     return [size] * groups
 
 
-def one_of(name: str, value: str, allowed: Sequence[str]) -> str:
-    if value not in allowed:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
-    return value
-
-
-def exact(name: str, value: Any) -> Fraction:
-    """The number as a fraction. A float is read as the decimal that it prints as."""
-    return Fraction(*_ratio(name, value))
-
-
 def simplest(value: Fraction) -> Exact:
     return value.numerator if value.denominator == 1 else value
-
-
-def _ratio(name: str, value: Any) -> tuple[int, int]:
-    # Mid-ranks come in bulk, and are the same in binary as in decimal.
-    is_mid_rank = isinstance(value, float) and abs(value) < 1e14 and value % 0.5 == 0
-    if is_mid_rank or isinstance(value, (int, Fraction)):
-        return value.as_integer_ratio()
-    if isinstance(value, Rational):
-        return int(value.numerator), int(value.denominator)
-    if isinstance(value, Real | Decimal | str):
-        try:
-            if isinstance(value, str) and "/" in value:
-                return Fraction(value).as_integer_ratio()
-            decimal = Decimal(str(value))
-            if abs(decimal.adjusted()) <= LARGEST_EXPONENT:
-                return decimal.as_integer_ratio()
-        except (ValueError, ArithmeticError):
-            pass
-    raise InputError(f"{name} must be a finite rational number, not {value!r}")
 
 
 def scaled_scores(scores: Any, length: int, times: int = 1, *, from_zero: bool = False) -> Scaled:
@@ -124,7 +77,7 @@ def scaled_scores(scores: Any, length: int, times: int = 1, *, from_zero: bool =
     for row in rows:
         if len(row) != length:
             raise InputError(f"there must be {length} scores, one for each observation, not {len(row)}")
-    ratios = [[_ratio("each score", score) for score in row] for row in rows]
+    ratios = [[ratio("each score", score) for score in row] for row in rows]
     denominator = math.lcm(*{below for row in ratios for _, below in row})
     integers = [sorted(above * (denominator // below) for above, below in row) for row in ratios]
     least = 0 if from_zero or not length else min(row[0] for row in integers)

@@ -11,10 +11,12 @@ from functools import cached_property
 from numbers import Rational, Real
 from typing import Any, NamedTuple, Self
 
+from rankcomb.arguments import exact, indeterminate, require_choice, whole_number
 from rankcomb.counting.tallies import Tally
 from rankcomb.errors import InputError, UnsupportedError
+from rankcomb.limits import require_within_limit
 from rankcomb.null import display
-from rankcomb.null.arguments import Exact, Number, exact, one_of, simplest, whole_number
+from rankcomb.null.arguments import Exact, Number, read_count, simplest
 
 TAILS = ("upper", "lower")
 RULES = ("conservative", "nearest")
@@ -46,7 +48,7 @@ class Distribution(display.Tabulated):
         merged: dict[Fraction, int] = {}
         for key, count in counts.items():
             value = exact("each value", key)
-            if count := whole_number("each count", count, most=None):
+            if count := whole_number("each count", count):
                 merged[value] = merged.get(value, 0) + count
         if not merged:
             raise InputError("a distribution needs at least one outcome")
@@ -126,8 +128,9 @@ class Distribution(display.Tabulated):
         is none. The "nearest" rule takes the level nearest to alpha, the smaller of two as near.
         The true level is `at_least(c)`, or `cdf(c)`.
         """
-        upper = one_of("tail", tail, TAILS) == "upper"
-        one_of("rule", rule, RULES)
+        require_choice("tail", tail, TAILS)
+        require_choice("rule", rule, RULES)
+        upper = tail == "upper"
         allowed, size = probability("alpha", alpha) * self.total, len(self._counts)
 
         def rejected(values: int) -> int:
@@ -140,7 +143,9 @@ class Distribution(display.Tabulated):
 
     def moment(self, order: int, central: bool = False) -> Fraction:
         """E[X^order], or with `central` E[(X − mean)^order]."""
-        order = whole_number("order", order)
+        order = read_count("order", order)
+        bits = order * int(max(-self._value(0), self._value(-1)) / self._unit + 1).bit_length()
+        require_within_limit(f"moment {order}", seconds=len(self._counts) * min(bits, 10**100) ** 1.6 * 2e-11)
         shift = self._shift - (self.mean() if central else 0)
         below = math.lcm(shift.denominator, self._unit.denominator)
         start, unit = int(shift * below), int(self._unit * below)
@@ -234,16 +239,3 @@ def probability(name: str, value: Number) -> Fraction:
     if not 0 <= fraction <= 1:
         raise InputError(f"{name} must be a probability from 0 to 1, not {value}")
     return fraction
-
-
-def indeterminate(a: Any) -> Any:
-    """A sympy expression from a symbol's name, a number or an expression."""
-    import sympy
-
-    if isinstance(a, sympy.Expr):
-        return a
-    if isinstance(a, str) and a.isidentifier():
-        return sympy.Symbol(a)
-    if isinstance(a, Real | Decimal):
-        return sympy.Rational(exact("the variable", a))
-    raise InputError(f"the variable must be a sympy expression, a name or a number, not {a!r}")

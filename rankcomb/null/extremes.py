@@ -9,7 +9,7 @@ from rankcomb.counting.polynomials import partition_counts
 from rankcomb.counting.sums import joint_sums, largest_sums
 from rankcomb.counting.tallies import Tally, integer_array, tally
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Number, Scores, equal_sizes, scaled_scores, whole_number
+from rankcomb.null.arguments import Number, Scores, equal_sizes, read_count, scaled_scores
 from rankcomb.null.display import described
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.linear import class_sum, rank_sum
@@ -26,8 +26,8 @@ def largest_class_sum(
     >>> largest_class_sum(10, 6, among=2).at_least(55 - 29)
     Fraction(132721, 2519424)
     """
-    N, k = whole_number("N", N), whole_number("k", k, 1)
-    among = k if among is None else whole_number("among", among, 1)
+    N, k = read_count("N", N), read_count("k", k, 1)
+    among = k if among is None else read_count("among", among, 1)
     if among > k:
         raise InputError(f"among must be at most k = {k}, not {among}")
     classes = f"{k} classes" if among == k else f"{among} of {k} classes"
@@ -50,7 +50,7 @@ def cumulative_partition_counts(N: int, k: int) -> list[int]:
     >>> cumulative_partition_counts(3, 3)
     [1, 3, 5, 11, 15, 19, 27]
     """
-    N, k = whole_number("N", N), whole_number("k", k, 2)
+    N, k = read_count("N", N), read_count("k", k, 2)
     return list(itertools.accumulate(partition_counts(N, k)))
 
 
@@ -95,7 +95,7 @@ def slippage_bound(
 
 
 def _layout(p: int, b: int, replicates: int) -> tuple[int, int, int]:
-    return whole_number("p", p, 1), whole_number("b", b, 1), whole_number("replicates", replicates, 1)
+    return read_count("p", p, 1), read_count("b", b, 1), read_count("replicates", replicates, 1)
 
 
 def _extreme_of_two(first: Tally, smallest: bool) -> Tally:

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from rankcomb.arguments import exact, indeterminate, is_collection, require_function
 from rankcomb.errors import InputError
 from rankcomb.null import display
-from rankcomb.null.arguments import Exact, Number, exact, is_collection
-from rankcomb.null.distribution import Distribution, indeterminate
+from rankcomb.null.arguments import Exact, Number
+from rankcomb.null.distribution import Distribution
 
 
 class JointDistribution(display.Tabulated):
@@ -23,6 +24,9 @@ class JointDistribution(display.Tabulated):
 
     def __init__(self, counts: Mapping[tuple[Exact, ...], int], name: str, variables: Iterable[str]) -> None:
         self.name, self.variables = name, tuple(variables)
+        points = counts if isinstance(counts, Mapping) else ()
+        if not points or any(not isinstance(p, tuple) or len(p) != len(self.variables) for p in points):
+            raise InputError(f"counts must map tuples of {len(self.variables)} values to their counts")
         self._counts_at = dict(sorted(counts.items()))
         self.support, self.counts = tuple(self._counts_at), tuple(self._counts_at.values())
         self.total = sum(self.counts)
@@ -36,10 +40,12 @@ class JointDistribution(display.Tabulated):
 
     def probability(self, event: Callable[..., object]) -> Fraction:
         """The probability that `event(*values)` is true."""
+        require_function("event", event, ", ".join(self.variables))
         return Fraction(sum(count for values, count in self._counts_at.items() if event(*values)), self.total)
 
     def map(self, statistic: Callable[..., Number], name: str = "a statistic") -> Distribution:
         """The law of `statistic(*values)`. Return integers or fractions, so that equal values merge."""
+        require_function("statistic", statistic, ", ".join(self.variables))
         counts: Counter[Number] = Counter()
         for values, count in self._counts_at.items():
             counts[statistic(*values)] += count
@@ -48,7 +54,7 @@ class JointDistribution(display.Tabulated):
     def marginal(self, variable: int | str) -> Distribution:
         """The law of one statistic, by its name or its index from 0."""
         places: dict[int | str, int] = {key: i for i, name in enumerate(self.variables) for key in (i, name)}
-        if variable not in places:
+        if is_collection(variable) or variable not in places:
             raise InputError(f"variable must be one of {list(places)}, not {variable!r}")
         index = places[variable]
         return self.map(lambda *values: values[index], f"{self.variables[index]} in {self.name}")

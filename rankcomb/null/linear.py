@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from rankcomb.arguments import exact, is_collection, listed
 from rankcomb.counting import tallies
 from rankcomb.counting.costs import binomial_bits, product_cost
 from rankcomb.counting.polynomials import partition_counts
 from rankcomb.counting.sums import subset_sums
 from rankcomb.counting.tallies import Tally, from_coefficients
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Number, Scores, exact, is_collection, listed, scaled_scores, whole_number
+from rankcomb.null.arguments import Number, Scores, read_count, scaled_scores
 from rankcomb.null.display import described
 from rankcomb.null.distribution import Distribution, Factor
 
@@ -27,7 +28,7 @@ def rank_sum(m: int, n: int, replicates: int = 1, *, scores: Scores | None = Non
     >>> rank_sum(2, 2, scores=[1, 2.5, 2.5, 4]).support
     (Fraction(7, 2), 5, Fraction(13, 2))
     """
-    m, n, replicates = whole_number("m", m), whole_number("n", n), whole_number("replicates", replicates, 1)
+    m, n, replicates = read_count("m", m), read_count("n", n), read_count("replicates", replicates, 1)
     name = described(f"the sum of {m} of {m + n} ranks", scores, replicates)
     blocks, shift, unit = scaled_scores(scores, m + n, replicates)
     if scores is None and replicates > 1:
@@ -45,7 +46,7 @@ def signed_rank(N: int, *, scores: Scores | None = None) -> Distribution:
     >>> signed_rank(3).counts
     (1, 1, 1, 2, 1, 1, 1)
     """
-    N = whole_number("N", N)
+    N = read_count("N", N)
     name = described(f"the sum of the positive ones of {N} signed ranks", scores)
     scaled = scaled_scores(scores, N, from_zero=True)
     factors = [Factor("partition_gf", (N, 2))] if scores is None else []
@@ -80,8 +81,8 @@ def haldane_smith(sibships: Iterable[tuple[int | Iterable[Number], int]]) -> Dis
         if len(pair) != 2:
             raise InputError(f"each sibship must be (size or birth ranks, number affected), not {sibship!r}")
         ranks = tuple(exact("each birth rank", rank) for rank in pair[0]) if is_collection(pair[0]) else None
-        size = whole_number("the size of a sibship", pair[0] if ranks is None else len(ranks), 1)
-        affected = whole_number("the number affected", pair[1])
+        size = read_count("the size of a sibship", pair[0] if ranks is None else len(ranks), 1)
+        affected = read_count("the number affected", pair[1])
         if affected > size:
             raise InputError(f"a sibship of {size} cannot have {affected} affected")
         kinds[size, affected, ranks] += 1

@@ -8,11 +8,12 @@ from fractions import Fraction
 
 from flint import fmpz, fmpz_poly
 
+from rankcomb.arguments import is_collection
 from rankcomb.counting.costs import Cost, binomial_bits, exp, log_binomial, multinomial_bits, product_cost
 from rankcomb.counting.polynomials import multinomial, product
 from rankcomb.counting.tallies import Tally, from_coefficients
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Scores, group_sizes, is_collection, scaled_scores, whole_number
+from rankcomb.null.arguments import Scores, group_sizes, read_count, scaled_scores
 from rankcomb.null.display import described, listing
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
@@ -103,7 +104,7 @@ def median_count(m: int, n: int, above: int | None = None) -> Distribution:
     >>> median_count(3, 3).counts
     (1, 9, 9, 1)
     """
-    m, n = whole_number("m", m, 1), whole_number("n", n, 1)
+    m, n = read_count("m", m, 1), read_count("n", n, 1)
     above = _number_above(above, m + n)
     name = f"the first sample's count among the top {above} for sizes {m}, {n}"
     return Distribution._of(name, _hypergeometric(name, m, n, above))
@@ -173,7 +174,7 @@ def _median_cost(sizes: list[int], above: int, multiple: int) -> Cost:
 
 
 def _number_above(above: int | None, N: int) -> int:
-    above = N // 2 if above is None else whole_number("above", above)
+    above = N // 2 if above is None else read_count("above", above)
     if above > N:
         raise InputError(f"above must be at most the {N} observations, not {above}")
     return above

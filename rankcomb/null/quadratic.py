@@ -16,9 +16,9 @@ from rankcomb.null.arguments import (
     Scores,
     equal_sizes,
     group_sizes,
+    read_count,
     scaled_scores,
     simplest,
-    whole_number,
 )
 from rankcomb.null.display import described, listing
 from rankcomb.null.distribution import Distribution
@@ -51,7 +51,7 @@ def friedman(treatments: int, blocks: int, *, scores: Scores | None = None) -> D
     >>> friedman(3, 4).at_least(6.5)
     Fraction(1, 24)
     """
-    k, b = whole_number("treatments", treatments, 2), whole_number("blocks", blocks, 1)
+    k, b = read_count("treatments", treatments, 2), read_count("blocks", blocks, 1)
     name = described(f"Friedman's statistic for {k} treatments in {b} block{'s' * (b > 1)}", scores)
     rows, sizes = scaled_scores(scores, k, b).blocks, equal_sizes(name, k, 1)
     return _between_groups(name, _group_sums(name, rows, sizes, exchangeable=True), rows, sizes, k - 1)

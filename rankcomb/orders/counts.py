@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rankcomb.arguments import indeterminate, require_choice, whole_number
 from rankcomb.counting.paths import count_below, rank_sums_below, switzer_recursion
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices import build_lattice
-from rankcomb.orders.notation import Order, Point, Ranks, Size, read_ranks, read_size, whole_number
+from rankcomb.orders.notation import Order, Point, Ranks, Size, read_ranks, read_size
 from rankcomb.progress import track
 
 if TYPE_CHECKING:
@@ -29,12 +30,11 @@ def count_dominated(c: Order, one_sample: bool = False, method: str = "fast") ->
     14
     """
     ranks = read_ranks(c, None, one_sample)
+    require_choice("method", method, ("fast", "switzer", "grid", "lattice"))
     if method == "fast":
         return count_below(ranks, one_sample)
     if method == "lattice":
         return _count_in_lattice(ranks, one_sample)
-    if method not in ("switzer", "grid"):
-        raise InputError(f"method must be 'fast', 'switzer', 'grid' or 'lattice', not {method!r}")
     by_grid = method == "grid"
     count: Callable[[Ranks], int] = _count_on_grid if by_grid else lambda c: switzer_terms(c).total
     if not one_sample:
@@ -127,12 +127,12 @@ def switzer_formula(c: int | Sequence[Any]) -> "sympy.Expr":
     """
     import sympy
 
-    m = len(c) if isinstance(c, tuple | list) else whole_number(c, "m, unless the ranks are listed,")
+    m = len(c) if isinstance(c, tuple | list) else whole_number("m, unless the ranks are listed,", c)
     # Written out, the formula doubles in length with each rank.
     require_within_limit(f"Switzer's formula for m = {m}", seconds=2.0 ** min(m, 1000) * 1e-3)
     ranks = list(c) if isinstance(c, tuple | list) else sympy.symbols(f"c1:{m + 1}", seq=True) if m else []
     ranks = [
-        rank if getattr(rank, "free_symbols", None) else whole_number(rank, "a rank", 1) for rank in ranks
+        rank if getattr(rank, "free_symbols", None) else whole_number("a rank", rank, 1) for rank in ranks
     ]
     for before, rank in zip([0, *ranks], ranks, strict=False):
         if sympy.S(rank - before).is_positive is False:
@@ -164,8 +164,5 @@ def rank_gf(size: Any, q: Any) -> "sympy.Expr":
 def _polynomial(coefficients: list[int], variable: Any) -> "sympy.Expr":
     import sympy
 
-    try:
-        variable = sympy.sympify(variable, strict=True)
-    except sympy.SympifyError:
-        raise InputError(f"the variable must be a sympy symbol or a number, not {variable!r}") from None
+    variable = indeterminate(variable)
     return sympy.Add(*(count * variable**power for power, count in enumerate(coefficients) if count))

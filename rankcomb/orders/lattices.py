@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
+from rankcomb.arguments import whole_number
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.notation import Order, Ranks, Size, read_ranks, read_size, read_sized, whole_number
+from rankcomb.orders.notation import Order, Ranks, Size, read_ranks, read_size, read_sized
 from rankcomb.progress import track
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def signed_dominance_lattice(N: int) -> "nx.DiGraph":
     >>> list(signed_dominance_lattice(2).edges)
     [((), (1,)), ((1,), (2,)), ((2,), (1, 2))]
     """
-    return build_lattice(Size(whole_number(N, "N"), None))
+    return build_lattice(Size(whole_number("N", N), None))
 
 
 def build_lattice(size: Size) -> "nx.DiGraph":

@@ -10,22 +10,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from rankcomb.arguments import is_collection, listed, whole_number
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 
 Ranks = tuple[int, ...]
 Order = str | Iterable[int]
 Point = tuple[int, int]
-
-
-def whole_number(value: Any, name: str, least: int = 0) -> int:
-    try:
-        is_whole = not isinstance(value, bool | str) and bool(int(value) - value == 0)
-    except (TypeError, ValueError, OverflowError):
-        is_whole = False
-    if not is_whole or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(value)
 
 
 @dataclass(frozen=True)
@@ -76,10 +67,10 @@ class Size:
         return ranks
 
     def word(self, ranks: Ranks) -> str:
-        listed, other = "10" if self.m is None else "01"
+        marked, other = "10" if self.m is None else "01"
         letters = [other] * self.N
         for rank in ranks:
-            letters[rank - 1] = listed
+            letters[rank - 1] = marked
         return "".join(letters)
 
     def __str__(self) -> str:
@@ -90,11 +81,12 @@ def read_size(size: Any) -> Size:
     """A user's size: (m, n) for two samples, N for one."""
     if isinstance(size, Size):
         return size
-    if not isinstance(size, tuple | list):
-        return Size(whole_number(size, "the size, unless it is a pair (m, n),"), None)
+    if not is_collection(size):
+        return Size(whole_number("the size, unless it is a pair (m, n),", size), None)
+    size = listed("the size", size)
     if len(size) != 2:
         raise InputError(f"a size is (m, n) for two samples or N for one, not {size!r}")
-    m, n = whole_number(size[0], "m"), whole_number(size[1], "n")
+    m, n = whole_number("m", size[0]), whole_number("n", size[1])
     return Size(m + n, m)
 
 
@@ -106,7 +98,7 @@ def read_ranks(order: Order, N: int | None = None, one_sample: bool = False) -> 
     if one_sample not in (True, False):
         raise InputError(f"one_sample is True or False, not {one_sample!r}")
     if N is not None:
-        N = whole_number(N, "N")
+        N = whole_number("N", N)
     if isinstance(order, str):
         if order.strip("01"):
             raise InputError(
@@ -115,9 +107,9 @@ def read_ranks(order: Order, N: int | None = None, one_sample: bool = False) -> 
             )
         if N is not None and len(order) != N:
             raise InputError(f"the order {order!r} has {len(order)} observations, and N is {N}")
-        listed = "1" if one_sample else "0"
-        return tuple(place for place, letter in enumerate(order, 1) if letter == listed)
-    ranks = sorted(whole_number(rank, "a rank", least=1) for rank in _items(order))
+        marked = "1" if one_sample else "0"
+        return tuple(place for place, letter in enumerate(order, 1) if letter == marked)
+    ranks = sorted(whole_number("a rank", rank, least=1) for rank in _items(order))
     for rank, following in pairwise(ranks):
         if rank == following:
             raise InputError(f"the rank {rank} is repeated; for tied data use orders.bounds_from_data")
@@ -131,7 +123,7 @@ def read_sized(order: Order, N: int | None, one_sample: bool) -> tuple[Ranks, Si
     if N is None:
         if not isinstance(order, str):
             items = _items(order)
-            if not all(item in (0, 1) for item in items):
+            if not all(not is_collection(item) and item in (0, 1) for item in items):
                 raise InputError(
                     f"the ranks {read_ranks(items)} do not tell how many observations there are; "
                     "give N, or write the order as a string of 0s and 1s"
@@ -235,12 +227,13 @@ def from_partition(parts: Iterable[int], m: int | None = None, one_sample: bool 
     >>> from_partition((3, 1), 3)
     (1, 3, 6)
     """
-    rising = sorted(filter(None, (whole_number(part, "a part") for part in parts)))
+    rising = sorted(filter(None, (whole_number("a part", part) for part in listed("parts", parts))))
     if one_sample:
         if len(set(rising)) < len(rising):
             raise InputError("the partition of a one-sample order has distinct parts")
         return tuple(rising)
-    m = whole_number(m, "m, the number of X's,")
+    m = whole_number("m, the number of X's,", m)
+    require_within_limit(f"an order of {m} ranks", gigabytes=m // 10**7)
     if len(rising) > m:
         raise InputError(f"a partition with {len(rising)} parts needs at least as many X's, and m is {m}")
     return tuple(part + j for j, part in enumerate([0] * (m - len(rising)) + rising, 1))

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from rankcomb.arguments import require_choice, whole_number
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.alternatives import Alternative
 from rankcomb.orders.estimates import MONTE_CARLO, QUADRATURE
 from rankcomb.orders.exact_integrals import NoClosedForm
 from rankcomb.orders.lattices import all_orders
-from rankcomb.orders.notation import Order, Size, read_size, read_sized, whole_number
+from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.quadrature import integrate_all_orders, integrate_order
 from rankcomb.orders.simulation import SimulatedEntries, count_orders
 from rankcomb.orders.tables import OrderTable
@@ -102,8 +103,7 @@ def choose_method(alternative: Any, method: str, samples: int | None) -> str:
             f"the alternative comes from lehmann(theta), normal_shift(delta) or densities(f, g), "
             f"unlike {alternative!r}"
         )
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+    require_choice("method", method, METHODS)
     if method == "auto":
         method = (
             MONTE_CARLO if samples is not None else EXACT if alternative.has_closed_forms() else QUADRATURE
@@ -117,8 +117,8 @@ def choose_method(alternative: Any, method: str, samples: int | None) -> str:
 
 
 def simulate(size: Size, alternative: Alternative, samples: int | None, seed: int) -> SimulatedEntries:
-    samples = DEFAULT_SAMPLES if samples is None else whole_number(samples, "samples", least=1)
-    generator = np.random.default_rng(whole_number(seed, "seed"))
+    samples = DEFAULT_SAMPLES if samples is None else whole_number("samples", samples, least=1)
+    generator = np.random.default_rng(whole_number("seed", seed))
     counts = count_orders(alternative.laws(size.one_sample), size, samples, generator)
     return SimulatedEntries(counts, samples, size, size)
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Set
+from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 from numbers import Real
 from typing import Any
 
+from rankcomb.arguments import exact, require_choice, require_function
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.orders.alternatives import Alternative
 from rankcomb.orders.estimates import MONTE_CARLO
@@ -102,11 +104,15 @@ def read_region(region: Any, size: Any) -> tuple[Region, Size]:
 
 
 def _most_orders(alpha: Any, size: Size) -> int:
-    if not isinstance(alpha, Real) or isinstance(alpha, bool) or not 0 <= float(alpha) <= 1:
+    if (
+        not isinstance(alpha, Real | Decimal)
+        or isinstance(alpha, bool)
+        or not 0 <= exact("alpha", alpha) <= 1
+    ):
         raise InputError(f"alpha must be a number from 0 to 1, not {alpha!r}")
     # A float such as 0.05 or 2/35 may lie a rounding error below the level that it stands for.
     slack = 1 + Fraction(1, 10**14) * isinstance(alpha, float)
-    return math.floor(Fraction(str(alpha)) * slack * size.count)
+    return math.floor(exact("alpha", alpha) * slack * size.count)
 
 
 def rejection_region(statistic: Callable[[Ranks], Any], size: Any, alpha: Any, tail: str = "lower") -> Region:
@@ -119,10 +125,8 @@ def rejection_region(statistic: Callable[[Ranks], Any], size: Any, alpha: Any, t
     2 of the 35 orders of samples of 3 and 4, level 2/35
     """
     size = read_size(size)
-    if tail not in TAILS:
-        raise InputError(f"tail must be 'lower', 'upper' or 'two-sided', not {tail!r}")
-    if not callable(statistic):
-        raise InputError(f"the statistic is a function of the ranks, such as sum, not {statistic!r}")
+    require_choice("tail", tail, TAILS)
+    require_function("the statistic", statistic, "the ranks, such as sum")
     require_listable(size)
     most = _most_orders(alpha, size) // (2 if tail == "two-sided" else 1)
     scored = sorted((_score(statistic, c), c) for c in _tracked_orders(size))

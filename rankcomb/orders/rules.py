@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from rankcomb.arguments import listed, require_choice, whole_number
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.alternatives import Alternative
 from rankcomb.orders.estimates import MONTE_CARLO, QUADRATURE
 from rankcomb.orders.lattices import all_orders
-from rankcomb.orders.notation import Order, Size, read_size, read_sized, whole_number
+from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.probabilities import choose_method, order_table, require_listable
 from rankcomb.orders.simulation import SimulatedEntries, count_orders, insertion_weights
 from rankcomb.orders.sums import weighted_sum
@@ -49,8 +50,7 @@ def rule_two(
     >>> dict(rule_two(order_table((2, 1), lehmann(2))))
     {'01': 2/3, '10': 1/3}
     """
-    if drop not in ("x", "y"):
-        raise InputError(f"drop must be 'x' or 'y', not {drop!r}")
+    require_choice("drop", drop, ("x", "y"))
     size, entries = read_table(table, one_sample=False)
     if size.m is None:
         raise InputError(f"Rule II is for two samples, and this table is for {size}; use rule_one")
@@ -63,8 +63,8 @@ def rule_two(
 def _reduced(
     table: Any, entries: Mapping[str, Any], size: Size, smaller: Size, orders: Iterable[Order] | None
 ) -> Mapping[str, Any]:
-    if isinstance(orders, str):
-        orders = [orders]
+    if orders is not None:
+        orders = [orders] if isinstance(orders, str) else listed("orders", orders)
     words = map(smaller.word, all_orders(smaller) if orders is None else map(smaller.read, orders))
     reduced: Mapping[str, Any]
     if isinstance(entries, SimulatedEntries):
@@ -140,16 +140,17 @@ def variance_saved(
     """
     size, larger = read_size(size), read_size(larger)
     _require_smaller(size, larger)
-    samples, repeats = whole_number(samples, "samples", 1), whole_number(repeats, "repeats", 2)
+    samples, repeats = whole_number("samples", samples, 1), whole_number("repeats", repeats, 2)
     choose_method(alternative, MONTE_CARLO, samples)
     require_listable(larger)
     cells = size.rough_count * larger.rough_count
+    draws, tables = min(samples, 10**100), min(repeats, 10**100)
     require_within_limit(
         f"{repeats} simulated tables for {larger}",
-        seconds=repeats * (samples * (larger.N + 5) * 2e-7 + larger.rough_count * 1e-6) + cells * 1e-7,
-        gigabytes=(cells + repeats * larger.rough_count) * 16 / 1e9,
+        seconds=tables * (draws * (larger.N + 5) * 2e-7 + larger.rough_count * 1e-6) + cells * 1e-7,
+        gigabytes=(cells + tables * larger.rough_count) * 16 / 1e9,
     )
-    generator = np.random.default_rng(whole_number(seed, "seed"))
+    generator = np.random.default_rng(whole_number("seed", seed))
     laws = alternative.laws(size.one_sample)
     measured, expected = [], []
     for source in (size, larger):

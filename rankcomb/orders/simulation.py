@@ -26,7 +26,7 @@ def count_orders(
         return Counter({"": samples})
     require_within_limit(
         f"simulating {samples} experiments with {size}",
-        seconds=samples * (size.N + 5) / 10**7,
+        seconds=samples * (size.N + 5) // 10**7,
         gigabytes=min(samples, size.rough_count) * (size.N + 120) / 1e9,
     )
     counts: Counter[str] = Counter()

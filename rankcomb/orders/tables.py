@@ -9,7 +9,7 @@ import sympy
 
 from rankcomb.errors import InputError
 from rankcomb.orders.lattices import all_orders
-from rankcomb.orders.notation import Order, Size, read_sized
+from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.simulation import SimulatedEntries
 from rankcomb.orders.sums import weighted_sum
 
@@ -27,8 +27,8 @@ class OrderTable(Mapping[str, Any]):
     (4/15, 4/15, 1)
     """
 
-    def __init__(self, size: Size, entries: Mapping[str, Any], method: str) -> None:
-        self._size, self._entries, self.method = size, entries, method
+    def __init__(self, size: Any, entries: Mapping[str, Any], method: str) -> None:
+        self._size, self._entries, self.method = read_size(size), entries, method
 
     @property
     def size(self) -> int | tuple[int, int]:

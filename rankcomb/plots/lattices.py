@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from rankcomb.errors import InputError
+from rankcomb.arguments import require_choice
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.counts import count_dominated
 from rankcomb.orders.export import ABOVE, BELOW, COLOURS, OBSERVED, UNRELATED, layers, read_lattice, roles
@@ -38,8 +38,7 @@ def hasse(
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 
-    if labels not in ("ranks", "strings", None):
-        raise InputError(f"labels must be 'ranks', 'strings' or None, not {labels!r}")
+    require_choice("labels", labels, ("ranks", "strings", None))
     count = len(lattice) if isinstance(lattice, nx.Graph) else read_size(lattice).rough_count
     require_within_limit(f"drawing {count:.3g} orders", seconds=count * 1e-3)
     lattice, size = read_lattice(lattice)

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rankcomb.arguments import exact, listed, require_choice
 from rankcomb.errors import InputError
 from rankcomb.null.approximations import beta_approximation, chi_square_approximation, gamma_approximation
-from rankcomb.null.arguments import exact, group_sizes, listed, one_of, whole_number
+from rankcomb.null.arguments import group_sizes, read_count
 from rankcomb.null.display import listing
 from rankcomb.null.distribution import Distribution, probability
 from rankcomb.null.quadratic import kruskal_wallis
@@ -43,11 +44,8 @@ def distribution(
     require_matplotlib()
     if not isinstance(law, Distribution):
         raise InputError(f"the law must be one statistic's, from rankcomb.null, not a {type(law).__name__}")
-    sides = (
-        ("lower", "upper")
-        if one_of("tail", tail, ("upper", "lower", "two-sided")) == "two-sided"
-        else (tail,)
-    )
+    require_choice("tail", tail, ("upper", "lower", "two-sided"))
+    sides = ("lower", "upper") if tail == "two-sided" else (tail,)
     marked = None if observed is None else float(exact("observed", observed))
     cuts: dict[str, Any] = {}
     if alpha is not None:
@@ -190,7 +188,7 @@ def unequal_spreads(n: int = 8, below: Iterable[Any] = (0.5, 0.65), ax: "Axes | 
     ['identical populations', 'below with probability 0.5', 'below with probability 0.65']
     """
     require_matplotlib()
-    n = whole_number("n", n, 1)
+    n = read_count("n", n, 1)
     chances = [probability("each of below", chance) for chance in listed("below", below)]
     law = kruskal_wallis([n, n])
     ax = axes_for(ax)

@@ -112,7 +112,7 @@ def test_symbolic_formula():
         (lambda: orders.from_partition((2, 1, 1), 2), "3 parts"),
         (lambda: orders.switzer_formula((q, q - 1)), "increase"),
         (lambda: orders.switzer_formula(60), "limit"),
-        (lambda: orders.rank_gf(3, "q"), "sympy symbol"),
+        (lambda: orders.rank_gf(3, "q + 1"), "a name or a number"),
     ],
 )
 def test_bad_input(call, cause):
