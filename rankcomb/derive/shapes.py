@@ -13,10 +13,10 @@ from rankcomb.errors import InputError
 
 
 @dataclass(frozen=True, repr=False)
-class Finding:
+class Shape:
     """True or false, like a bool. When false, `witness` maps the places at fault to their coefficients."""
 
-    shape: str
+    name: str
     witness: dict[Any, Any] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
@@ -24,11 +24,11 @@ class Finding:
 
     def __repr__(self) -> str:
         if self:
-            return self.shape
-        return f"not {self.shape}: " + ", ".join(f"c[{place}] = {c}" for place, c in self.witness.items())
+            return self.name
+        return f"not {self.name}: " + ", ".join(f"c[{place}] = {c}" for place, c in self.witness.items())
 
 
-def is_symmetric(coefficients: Any) -> Finding:
+def is_symmetric(coefficients: Any) -> Shape:
     """Whether the coefficients, from the first that is not 0 to the last, read the same backwards.
 
     They may be a list, a polynomial in one symbol (sympy or text) or a distribution of `rankcomb.null`.
@@ -44,10 +44,10 @@ def is_symmetric(coefficients: Any) -> Finding:
             return _fails("symmetric", places, values, [i, len(values) - 1 - i])
     if len(values) % 2 and 2 * places[len(values) // 2] != places[0] + places[-1]:
         return _fails("symmetric", places, values, [0, len(values) // 2, len(values) - 1])
-    return Finding("symmetric")
+    return Shape("symmetric")
 
 
-def is_unimodal(coefficients: Any) -> Finding:
+def is_unimodal(coefficients: Any) -> Shape:
     """Whether the coefficients never rise after a fall. They are read as for `is_symmetric`.
 
     >>> is_unimodal([1, 3, 2, 2, 4])
@@ -60,10 +60,10 @@ def is_unimodal(coefficients: Any) -> Finding:
             fall = i
         elif following > value and fall is not None:
             return _fails("unimodal", places, values, [fall, i, i + 1])
-    return Finding("unimodal")
+    return Shape("unimodal")
 
 
-def is_log_concave(coefficients: Any) -> Finding:
+def is_log_concave(coefficients: Any) -> Shape:
     """Whether c[i]² >= c[i-1]·c[i+1] throughout, with no 0 inside. They are read as for `is_symmetric`.
 
     >>> is_log_concave("f(4, 2, a)")
@@ -76,11 +76,11 @@ def is_log_concave(coefficients: Any) -> Finding:
             return _fails("log-concave", places, values, [i - 1, i, following])
         if values[i] ** 2 < values[i - 1] * values[i + 1]:
             return _fails("log-concave", places, values, [i - 1, i, i + 1])
-    return Finding("log-concave")
+    return Shape("log-concave")
 
 
-def _fails(shape: str, places: list[Any], values: list[Any], at: list[int]) -> Finding:
-    return Finding(shape, {places[i]: values[i] for i in at})
+def _fails(shape: str, places: list[Any], values: list[Any], at: list[int]) -> Shape:
+    return Shape(shape, {places[i]: values[i] for i in at})
 
 
 def _read(coefficients: Any) -> tuple[list[Any], list[Any]]:

@@ -1,13 +1,15 @@
 """Checking a predicate, or tabulating a function, over a grid."""
 
 import inspect
+import math
+import reprlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rankcomb.arguments import require_function
+from rankcomb.arguments import is_collection, require_function
 from rankcomb.derive.grids import Grid, evaluations
 from rankcomb.errors import InputError
 from rankcomb.prover.verdict import Verdict
@@ -77,8 +79,11 @@ class _Judge:
 
     def __call__(self, /, **point: Any) -> _Failure | None:
         answer = self.predicate(**point)
-        if answer is None:
-            raise TypeError("the predicate returned None, not true or false")
+        # These are truthy whatever they hold, as is (False, "a reason"), so the sweep could not fail.
+        unjudged = is_collection(answer) or isinstance(answer, str | Awaitable) or inspect.isroutine(answer)
+        if answer is None or (isinstance(answer, float) and math.isnan(answer)) or unjudged:
+            hint = "; use all(...) or bool(...)" * is_collection(answer)
+            raise TypeError(f"the predicate returned {reprlib.repr(answer)}, not true or false{hint}")
         # A verdict of `checked` is falsy, but it is no counterexample.
         if answer.status != "refuted" if isinstance(answer, Verdict) else answer:
             return None
