@@ -1,6 +1,7 @@
 """Switzer's bounds on the level at which an admissible test rejects, from an order or from data."""
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
+from rankcomb.arguments import exact
 from rankcomb.counting.paths import count_below
 from rankcomb.errors import InputError
 from rankcomb.orders.notation import Order, Ranks, complement, read_sized
@@ -124,11 +126,13 @@ def _read_sample(sample: Any, name: str) -> list[Any]:
 def _read_value(value: Any, name: str) -> Any:
     if not isinstance(value, Real | Decimal) or value != value:
         raise InputError(f"{name} holds {value!r}, which has no rank")
-    if isinstance(value, Decimal):
-        # Negating a Decimal would round it.
-        return Fraction(value) if value.is_finite() else float(value)
-    # Negating a numpy integer could overflow.
-    return value.item() if hasattr(value, "item") else value
+    if isinstance(value, float) or value in (math.inf, -math.inf):
+        return float(value)
+    # A float stands for its decimal, so a number that is such a decimal must become that float.
+    number = exact(f"each value of {name}", value)
+    return (
+        float(number) if abs(number) < sys.float_info.max and exact(name, float(number)) == number else number
+    )
 
 
 def _rounded(value: Fraction, digits: int = 4) -> str:

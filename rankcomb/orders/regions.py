@@ -130,16 +130,24 @@ def rejection_region(statistic: Callable[[Ranks], Any], size: Any, alpha: Any, t
     require_listable(size)
     most = _most_orders(alpha, size) // (2 if tail == "two-sided" else 1)
     scored = sorted((_score(statistic, c), c) for c in _tracked_orders(size))
-    tolerance = 0.0
-    if any(isinstance(value, float) for value, _ in scored):
-        tolerance = 1e-12 * max((abs(value) for value, _ in scored if math.isfinite(value)), default=0)
+    tied = _tie_rule([value for value, _ in scored])
     chosen: list[Ranks] = []
     for ordered in {"lower": [scored], "upper": [scored[::-1]], "two-sided": [scored, scored[::-1]]}[tail]:
         cut = most
-        while 0 < cut < len(ordered) and not abs(ordered[cut][0] - ordered[cut - 1][0]) > tolerance:
+        while 0 < cut < len(ordered) and tied(ordered[cut][0], ordered[cut - 1][0]):
             cut -= 1
         chosen += [c for _, c in ordered[:cut]]
     return Region(chosen, size)
+
+
+def _tie_rule(rising: list[Any]) -> Callable[[Any, Any], bool]:
+    if not any(isinstance(value, float) for value in rising):
+        return lambda first, second: not abs(first - second) > 0
+    # With both signs, a value near 0 keeps the rounding error of the terms that cancelled in it.
+    # With one sign the values may span many powers of ten, as likelihood ratios do.
+    finite = [value for value in rising if math.isfinite(value)] or [0]
+    noise = 1e-12 * max(-finite[0], finite[-1]) if finite[0] < 0 < finite[-1] else 0
+    return lambda first, second: math.isclose(first, second, rel_tol=1e-12, abs_tol=noise)
 
 
 def _score(statistic: Callable[[Ranks], Any], c: Ranks) -> Any:

@@ -86,3 +86,11 @@ def test_bad_data(x, cause):
 def test_bad_orders(c, N, cause):
     with pytest.raises(rc.InputError, match=cause):
         rc.significance_bounds(c, N)
+
+
+@pytest.mark.parametrize("tenth", [Fraction(1, 10), Decimal("0.1"), np.float32(0.1)])
+def test_a_float_is_its_decimal_as_in_the_tests_on_data(tenth):
+    bounds = orders.bounds_from_data([tenth, 3], [0.1, 4])
+    details = rc.switzer_test([tenth, 3], [0.1, 4]).details
+    assert not bounds.decided
+    assert tuple(bounds) == (details["lower"], details["upper"]) == (Fraction(1, 3), Fraction(1, 2))

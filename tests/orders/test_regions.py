@@ -133,3 +133,10 @@ def test_estimates_are_compared_beyond_their_errors():
 def test_bad_input(call, cause):
     with pytest.raises(rc.InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("tail", ["lower", "upper", "two-sided"])
+def test_a_float_statistic_may_span_many_powers_of_ten(tail):
+    powers = orders.rejection_region(lambda c: np.prod([10.0**rank for rank in c]), (5, 5), 0.1, tail)
+    assert powers == orders.rejection_region(sum, (5, 5), 0.1, tail)
+    assert len(powers) > 10
