@@ -2,6 +2,7 @@
 
 import functools
 import os
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -45,7 +46,7 @@ def require_writable(path: Path, force: bool) -> None:
     """Refuse, before any work, an output that cannot be written or would replace a file unasked."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; name a file")
-    if path.exists() and not force:
+    if path.is_file() and not force:
         raise InputError(f"{path} exists; pass --force to replace it")
     if not path.parent.is_dir():
         raise InputError(f"the folder {path.parent} does not exist")
@@ -53,9 +54,16 @@ def require_writable(path: Path, force: bool) -> None:
 
 def write_output(path: Path, content: str | bytes) -> None:
     """Write all of `content` or leave `path` as it was."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    data = content.encode() if isinstance(content, str) else content
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # a pipe or a device is written to, never replaced
+        return
+    path = Path(os.path.realpath(path))  # a link stays a link
+    partial = path.with_name(f".rankcomb.{os.getpid()}.partial")
     try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.write_bytes(data)
+        if path.exists():
+            shutil.copymode(path, partial)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
