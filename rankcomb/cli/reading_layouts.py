@@ -17,6 +17,7 @@ BLOCK_HEADING = re.compile(
     r"|#|n[or]\.|(.* )?id|(block|subject|pair|patient|participant|judge|rater|sibship|family|row|index|obs)"
     r" ?(id|n[or]\.?|number|#)?"
 )
+CONTROL_HEADING = re.compile(r"control|ctrl|placebo|untreated|baseline|reference|standard")
 REMARK_HEADING = re.compile(r"(note|remark|comment)s?")
 
 
@@ -61,6 +62,10 @@ def read_layout(table: Table, roles: Roles, matched: bool, decimal: str | None) 
     labels = [column for column in free if column not in numbers]
     if group is None:
         group = _find_group(numbers, labels, value, matched, block)
+        if group and group in numbers and value is None:
+            table.notes.append(
+                f"Column {group.name!r} was taken to name the groups. If it is a sample, pass --columns."
+            )
         numbers, labels = ([c for c in columns if c is not group] for columns in (numbers, labels))
     if group is None:
         columns = [value] if value else numbers
@@ -117,7 +122,8 @@ def _find_group(
     # Beside "control", a column "treatment" is a sample, not a list of labels.
     if value is None:
         doubtful = [c for c in named if c.numeric and name_key(c.name) in ("treatment", "sample", "level")]
-        named = [c for c in named if c not in doubtful or _looks_like_codes(c, numbers, 1.5)]
+        codes = [] if _has_control(numbers) else [c for c in doubtful if _looks_like_codes(c, numbers, 1.5)]
+        named = [c for c in named if c not in doubtful or c in codes]
     if len(named) == 1:
         return named[0]
     if len(repeating) > 1:
@@ -125,6 +131,10 @@ def _find_group(
         names = listing([column.name for column in repeating])
         raise InputError(f"the columns {names} could each name the groups; pass --group{also}")
     return repeating[0] if repeating else None
+
+
+def _has_control(columns: list[Column]) -> bool:
+    return any(CONTROL_HEADING.fullmatch(name_key(column.name)) for column in columns)
 
 
 def _looks_like_codes(column: Column, others: list[Column], ratio: float) -> bool:
@@ -138,7 +148,8 @@ def _looks_like_codes(column: Column, others: list[Column], ratio: float) -> boo
 def _doubt_wide(table: Table, columns: list[Column], labels: list[Column], matched: bool) -> None:
     """Refuse, or remark on, a table that might be meant in another way than a sample to a column."""
     for column in columns:
-        if _looks_like_codes(column, columns, 2):
+        compared = _has_control(columns) and (_has_control([column]) or name_key(column.name) == "treatment")
+        if not compared and _looks_like_codes(column, columns, 2):
             raise InputError(
                 f"{column.cells[0]}: the column repeats a few values, so it may name the groups or be a "
                 f"sample; pass --group {column.name!r}, or list the samples with --columns"

@@ -13,6 +13,7 @@ from rankcomb.errors import InputError
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|sd)\s*:?", re.IGNORECASE)
 FOOTNOTE = re.compile(r"[#*]|(source|notes?|generated|exported)\b|\(\d+ rows", re.IGNORECASE)
+YEAR = re.compile(r"(19|20)\d\d")
 NEARLY_NUMBER = re.compile(r"[\d<>~#]")
 # A ruled line, a code fence, or a unit in brackets.
 DECORATION = re.compile(r"[-=:][-=+: ]*|```\w*|[(\[][^\d()\[\]]+[)\]]")
@@ -196,10 +197,13 @@ def _is_header(rows: list[Row], index: int) -> bool:
         if below and not is_number(cell) and bool(cell) == any(map(is_number, below)):
             return True  # a name over numbers, or an empty corner over labels
     plain = [float(cell.replace(",", ".")) for _, cell in numbers if re.fullmatch(r"\d+([.,]\d+)?", cell)]
-    if len(plain) == len(numbers) > 1 and plain == sorted(set(plain)):
+    years = all(YEAR.fullmatch(cell) for _, cell in numbers) and not any(
+        YEAR.fullmatch(cell) for other in rows[index + 1 :] for cell in other.cells
+    )
+    if len(plain) == len(numbers) > 1 and (years or plain == sorted(set(plain))):
         place, cell = numbers[0]
         raise InputError(
-            f"row {row.number}, column {place}: {cell!r} may be a value or a name, such as a dose; "
+            f"row {row.number}, column {place}: {cell!r} may be a value or a name, such as a dose or a year; "
             f"pass --header-row {row.number} if the row names the columns, or else --no-header"
         )
     return False

@@ -278,3 +278,22 @@ def test_labels_stay_text():
 def test_loading_the_command_imports_nothing_heavy():
     script = "import sys, rankcomb.cli.test_command; print({'numpy', 'sympy', 'flint'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("control", ["Control", "placebo"])
+def test_tied_scores_of_a_treatment_beside_its_control_are_no_group_labels(control):
+    found = answer(f"{control},treatment\n1,2\n3,2\n4,5\n6,5\n7,5\n", name="rank-sum")
+    assert groups(found) == [(control, 5), ("treatment", 5)]
+    assert found["exact_pvalue"] == str(rc.rank_sum_test([1, 3, 4, 6, 7], [2, 2, 5, 5, 5]).exact_pvalue)
+
+
+def test_numbers_taken_for_group_labels_get_a_note():
+    result = run("yield,treatment\n1,2\n3,2\n4,5\n6,5\n")
+    assert "2 (n = 2), 5 (n = 2)" in result.stdout
+    assert "'treatment' was taken to name the groups" in result.stderr
+
+
+def test_a_first_row_of_years_in_any_order_is_not_read_as_data():
+    content = "2021,2020\n1.5,2\n3,4\n"
+    assert "pass --header-row 1" in run(content).stderr
+    assert groups(answer(content, "--header-row", "1")) == [("2021", 2), ("2020", 2)]
