@@ -159,7 +159,7 @@ def _workbook_rows(content: bytes, wanted: str | None) -> list[Row]:
     try:
         import openpyxl
     except ImportError:
-        raise InputError("reading xlsx needs openpyxl: pip install 'rankcomb[xlsx]'") from None
+        raise InputError('reading xlsx needs openpyxl: pip install "rankcomb[xlsx]"') from None
     try:
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (

@@ -25,9 +25,7 @@ def require_matplotlib() -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError:
-        raise MissingExtraError(
-            'pictures need matplotlib. In a checkout of rankcomb, run: pip install ".[plot]"'
-        ) from None
+        raise MissingExtraError('pictures need matplotlib: pip install "rankcomb[plot]"') from None
 
 
 def axes_for(ax: "Axes | None", inches: tuple[float, float] = DEFAULT_INCHES) -> "Axes":

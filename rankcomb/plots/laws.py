@@ -28,6 +28,8 @@ APPROXIMATIONS = {
     "B": (beta_approximation, GREEN, ":"),
 }
 MOST_BARS = 2000
+LONGEST_WHOLE_SUPPORT = 200
+LOWEST_VISIBLE_SHARE = 1e-3
 
 
 def distribution(
@@ -65,6 +67,8 @@ def distribution(
         )
         label = f"reject at {where}: level {level:.3g}"
     ax = axes_for(ax)
+    window = _in_sight(values, heights, [float(x) for x in (low, high, marked) if x is not None])
+    values, heights, rejected = values[window], heights[window], rejected[window]
     steps = np.diff(values)
     width = float(np.clip(250 * steps.min() / np.ptp(values), 0.8, 14)) if len(steps) else 14
     shown = _tallest(values, heights)
@@ -78,10 +82,20 @@ def distribution(
     ax.set(xlabel="value", ylabel="probability", ylim=(0, heights.max() * 1.22))
     ax.set_title(textwrap.fill(f"Null distribution of {law.name}", 70), parse_math=False, fontsize=10)
     if cuts or marked is not None:
-        legend = ax.legend(frameon=False, fontsize=9, loc="upper right")
+        legend = ax.legend(edgecolor="none", framealpha=0.9, fontsize=9, loc="upper right")
         for line in legend.get_lines():
             line.set_linewidth(min(line.get_linewidth(), 5))
     return ax
+
+
+def _in_sight(values: np.ndarray, heights: np.ndarray, marks: list[float]) -> slice:
+    """The part of a long support that holds the marks and the visible bars, with a margin."""
+    if len(values) <= LONGEST_WHOLE_SUPPORT:
+        return slice(None)
+    wanted = [*values[heights > heights.max() * LOWEST_VISIBLE_SHARE][[0, -1]], *marks]
+    margin = (max(wanted) - min(wanted)) / 10
+    first = np.searchsorted(values, min(wanted) - margin)
+    return slice(first, np.searchsorted(values, max(wanted) + margin, "right"))
 
 
 def _tallest(values: np.ndarray, heights: np.ndarray) -> np.ndarray:

@@ -67,6 +67,7 @@ def power_curves(
             best.append(math.fsum(heapq.nlargest(len(largest), tables[largest.size].values())))
 
     ax = axes_for(ax)
+    others, earlier = ax.get_legend_handles_labels()[0], len(ax.lines)
     if envelope:
         label = f"most powerful at each value, level {float(largest.level):.3g}"
         ax.plot(points, best, color=GREY, alpha=0.5, linewidth=5, label=label)
@@ -74,6 +75,10 @@ def power_curves(
         ax.plot(points, curves[name], label=f"{name}, level {float(region.level):.3g}", **line_style(i))
     title = f"Power with {read_size(largest.size)}" if len(sizes) == 1 else "Power"
     ax.set(xlabel=AXIS_NAMES.get(family, "parameter"), ylabel="power", ylim=(0, 1.02), title=title)
-    for text in ax.legend(frameon=False, fontsize=9).get_texts():
+    handles = [*others, *ax.lines[earlier:]]
+    # Named outright, since matplotlib skips a label that starts with an underscore.
+    for text in ax.legend(
+        handles, [str(each.get_label()) for each in handles], frameon=False, fontsize=9
+    ).get_texts():
         text.set_parse_math(False)
     return ax

@@ -74,7 +74,7 @@ def test_without_matplotlib_only_pictures_fail(monkeypatch):
     assert lattice("2 2 --out l.dot").exit_code == 0
     result = lattice("2 2 --out l.svg")
     assert result.exit_code == 2
-    assert 'pip install ".[plot]"' in result.output
+    assert 'pip install "rankcomb[plot]"' in result.output
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,7 @@ def test_without_matplotlib_the_error_gives_the_command(monkeypatch):
     for name in plots.__all__:
         arguments = [None] * (3 if name == "power_curves" else 1)
         if callable(picture := getattr(plots, name)):
-            with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):
+            with pytest.raises(ImportError, match=r'pip install "rankcomb\[plot\]"'):
                 picture(*arguments)
 
 
@@ -134,3 +134,17 @@ def test_without_matplotlib_the_error_gives_the_command(monkeypatch):
 def test_bad_input(call, cause):
     with pytest.raises(rc.InputError, match=cause):
         call()
+
+
+def test_a_long_law_fills_its_axes_and_keeps_its_marks_in_sight():
+    law = rc.null.rank_sum(2, 2, replicates=300)
+    low, high = rc.plots.distribution(law, 1e-9).get_xlim()
+    assert 1380 < low < 1450
+    assert law.critical_value(1e-9) < high < 1700
+    assert rc.plots.distribution(law, observed=1000).get_xlim()[0] < 1000
+
+
+def test_every_power_curve_is_in_the_legend(ax):
+    ax.plot([1, 2], [0, 1], label="mine")
+    plots.power_curves({"_w": orders.rejection_region(sum, (2, 2), 0.2)}, rc.lehmann, [1, 2], ax=ax)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["mine", "_w, level 0.167"]
