@@ -114,7 +114,7 @@ class Distribution(display.Tabulated):
 
     def ppf(self, q: Number) -> Exact:
         """The least value x of the support with P(X ≤ x) ≥ q."""
-        needed = math.ceil(probability("q", q) * self.total)
+        needed = math.ceil((probability("q", q) - _rounding_error(q)) * self.total)
         return self._value(bisect.bisect_left(self._cumulative, needed, lo=1) - 1)
 
     def nearest(self, x: Number) -> Exact:
@@ -131,7 +131,7 @@ class Distribution(display.Tabulated):
         require_choice("tail", tail, TAILS)
         require_choice("rule", rule, RULES)
         upper = tail == "upper"
-        allowed, size = probability("alpha", alpha) * self.total, len(self._counts)
+        allowed, size = (probability("alpha", alpha) + _rounding_error(alpha)) * self.total, len(self._counts)
 
         def rejected(values: int) -> int:
             return self.total - self._cumulative[size - values] if upper else self._cumulative[values]
@@ -232,6 +232,13 @@ class Distribution(display.Tabulated):
         return bisect.bisect_left(self._points, math.ceil(point)), bisect.bisect_right(
             self._points, math.floor(point)
         )
+
+
+def _rounding_error(level: Number) -> Fraction:
+    """A float that needs all its digits, such as 2/35, stands for a level that may lie on either side."""
+    if isinstance(level, float) and float(f"{level:.13e}") != level:
+        return min(Fraction(math.ulp(level)), 1 - exact("the level", level))
+    return Fraction(0)
 
 
 def probability(name: str, value: Number) -> Fraction:

@@ -51,7 +51,11 @@ def distribution(
     marked = None if observed is None else float(exact("observed", observed))
     cuts: dict[str, Any] = {}
     if alpha is not None:
-        cuts = {side: law.critical_value(probability("alpha", alpha) / len(sides), side) for side in sides}
+        share = probability("alpha", alpha) / len(sides)
+        cuts = {
+            side: law.critical_value(float(share) if isinstance(alpha, float) else share, side)
+            for side in sides
+        }
     low, high = cuts.get("lower"), cuts.get("upper")
     rejected = np.array(
         [(low is not None and x <= low) or (high is not None and x >= high) for x in law.support]

@@ -135,3 +135,13 @@ def test_counting_does_not_import_sympy():
         "null.kruskal_wallis([3, 3, 3]).sf(1); sys.exit('sympy' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_level_given_as_a_float_means_that_level():
+    law = null.rank_sum(3, 4)
+    for x in law.support:
+        assert law.ppf(float(law.cdf(x))) == x
+        assert law.critical_value(float(law.cdf(x)), "lower") == x
+        assert law.critical_value(float(law.at_least(x))) == x
+    assert law.critical_value(0.05714285714285, "lower") == 6
+    assert null.signed_rank(100).ppf(1.0) == 5050
