@@ -1,7 +1,7 @@
 """The runs test of Wald and Wolfowitz, and Wallis's extension to more samples."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -15,6 +15,10 @@ from rankcomb.inference.result import TestResult
 from rankcomb.inference.samples import NanPolicy, Sample, numbered, read_groups
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.patterns import runs
+
+WORK_PER_CELL = 25
+# With heavy ties the mean number of runs is skewed like a χ² on the number of distinct values, at any size.
+NORMAL_FROM_LEVELS = 1000
 
 
 def runs_test(
@@ -48,13 +52,19 @@ def runs_test(
         law = Distribution(mean_runs_counts(ties.tolist(), sizes)) if ranking.tied else runs(sizes)
         return event.probability(law)
 
+    shuffling, tabling = N * (1 + len(sizes) * ranking.tied), WORK_PER_CELL * len(ties) * len(sizes)
+
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        dealt = shuffled(labels, rng, count)
-        if not ranking.tied:
-            return 1 + np.count_nonzero(np.diff(dealt), axis=1)
+        if tabling < shuffling:
+            rows = _dealt_rows(ties, sizes, rng, count)
+        else:
+            dealt = shuffled(labels, rng, count)
+            if not ranking.tied:
+                return 1 + np.count_nonzero(np.diff(dealt), axis=1)
+            rows = (group_sums((dealt == group).astype(float), ties.tolist()) for group in range(len(sizes)))
         result = np.full(count, N + len(ties), float)
-        for group in range(len(sizes)):
-            shares = group_sums((dealt == group).astype(float), ties.tolist()) / ties
+        for row in rows:
+            shares = row / ties
             result -= (shares * shares * ties).sum(axis=1) + (shares[:, 1:] * shares[:, :-1]).sum(axis=1)
         return result
 
@@ -62,12 +72,35 @@ def runs_test(
         continuity = Fraction(not ranking.tied, 2)
         return event.probability(Normal(event.mean, _variance(ties, sizes), continuity))
 
-    resampling = Resampling(draw, N * (1 + len(sizes) * ranking.tied), N)
-    null = Null(event, exact, resampling, asymptotic, constant=len(ties) == 1)
+    resampling = Resampling(draw, min(shuffling, tabling), N)
+    null = Null(
+        event,
+        exact,
+        resampling,
+        asymptotic,
+        constant=len(ties) == 1,
+        near_limit=len(ties) >= NORMAL_FROM_LEVELS,
+    )
     notes = ["With ties, the number of runs is its mean over the ways to break them."] * ranking.tied
     return find_pvalue(null, Settings(method, n_resamples, seed)).result(
         "Runs test", ("runs", observed), alternative, sizes, *notes, expected=float(event.mean)
     )
+
+
+def _dealt_rows(
+    ties: np.ndarray, sizes: Sequence[int], rng: np.random.Generator, count: int
+) -> Iterator[np.ndarray]:
+    """For each group, how many of its values stand at each level, in `count` random deals."""
+    left = np.tile(ties, (count, 1))
+    for size in sizes[:-1]:
+        row, wanted, later = np.zeros_like(left), np.full(count, size), left.sum(axis=1)
+        for level in range(len(ties)):
+            later -= left[:, level]
+            row[:, level] = rng.hypergeometric(left[:, level], later, wanted)
+            wanted -= row[:, level]
+        left = left - row
+        yield row
+    yield left
 
 
 def _variance(ties: np.ndarray, sizes: Sequence[int]) -> Fraction:

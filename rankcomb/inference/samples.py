@@ -8,7 +8,7 @@ import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral, Rational
+from numbers import Integral, Rational, Real
 from typing import Any, Literal
 
 import numpy as np
@@ -155,7 +155,7 @@ def _number(item: Any) -> float | Fraction | None:
         return math.nan
     if isinstance(item, float):
         return float(item)
-    if isinstance(item, np.floating):
+    if isinstance(item, Real) and not isinstance(item, Rational):
         item = Decimal(str(item))
     if isinstance(item, Decimal):
         if item.is_nan():

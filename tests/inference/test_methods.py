@@ -223,3 +223,19 @@ print(sorted({{"sympy", "scipy", "networkx"}} & set(sys.modules)))
 def test_the_continuity_correction_is_half_a_rank_however_the_mid_ranks_are_spaced(x, y, alternative):
     options = {"alternative": alternative, "method": "asymptotic"}
     assert_same(rc.rank_sum_test(x, y, **options), stats.mannwhitneyu(x, y, **options))
+
+
+def test_runs_of_few_distinct_values_are_not_taken_for_normal():
+    groups = [np.repeat([0, 1, 2], counts) for counts in ((30, 20, 10), (20, 22, 18), (9, 5, 6))]
+    exact = rc.runs_test(*groups[:2], method="exact").pvalue
+    drawn = rc.runs_test(*groups[:2], method="monte-carlo")
+    assert drawn.pvalue == pytest.approx(exact, abs=4 * drawn.standard_error)
+
+    large = [np.repeat([0, 1, 2], counts) for counts in ((3000,) * 3, (3150, 3000, 2850), (3000,) * 3)]
+    result = rc.runs_test(*large)
+    pooled, rng = np.concatenate(large), np.random.default_rng(1)
+    shuffles = [
+        rc.runs_test(*np.split(rng.permutation(pooled), 3), method="asymptotic").statistic for _ in range(300)
+    ]
+    assert result.method == "monte-carlo"
+    assert result.pvalue == pytest.approx(np.mean(np.array(shuffles) <= result.statistic), abs=0.04)

@@ -2,9 +2,11 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 
 import rankcomb as rc
 
@@ -109,3 +111,7 @@ def test_omitting_keeps_a_layout_whole_and_birth_ranks_in_place():
 def test_bad_data_is_named(call, message):
     with pytest.raises(rc.InputError, match=message):
         call()
+
+
+def test_the_floats_of_sympy_and_mpmath_are_numbers():
+    assert rc.rank_sum_test([sympy.Float("0.1"), mpmath.mpf("2.5")], [0.1, 2.5]).statistic == 2
