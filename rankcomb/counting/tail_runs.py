@@ -48,7 +48,9 @@ def mean_runs_counts(ties: Sequence[int], sizes: Sequence[int]) -> dict[Fraction
                 for value, count in counts.items():
                     target[value + step] += count * ways
         states = following
-    total = sum(map(Counter, states.values()), Counter[int]())
+    total: Counter[int] = Counter()
+    for counts in states.values():
+        total.update(counts)
     return {Fraction(value, scale): count for value, count in total.items()}
 
 
@@ -71,14 +73,16 @@ def _require_feasible(ties: Sequence[int], sizes: Sequence[int]) -> None:
     seconds = log_paths = log_last = widest = 0.0
     placed, scale = 0, 1
     for before, tied in itertools.pairwise([1, *ties]):
-        log_states = log_shares(min(placed, N - placed)) + log_last
+        log_states = min(log_paths, log_shares(min(placed, N - placed)) + log_last)
         # The values lie on a lattice, and those of one state fill about a quarter of their range.
         log_held = min(log_paths, log_states + math.log(placed * scale // 4 + 1))
         log_last = log_shares(min(tied, N - tied))
-        moves, updates = (math.exp(min(log + log_last, 200)) for log in (log_states, log_held))
+        # A move is fixed as well by what it leaves, so the last set of ties has only one.
+        log_moves = log_shares(min(tied, N - placed - tied))
+        moves, updates = (math.exp(min(log + log_moves, 200)) for log in (log_states, log_held))
         seconds += moves * (2e-6 * len(sizes) + 2e-10 * tied**2) + updates * (1.5e-7 + 2e-10 * N)
         widest = max(widest, updates)
-        log_paths, placed, scale = log_paths + log_last, placed + tied, math.lcm(scale, before * tied)
+        log_paths, placed, scale = log_paths + log_moves, placed + tied, math.lcm(scale, before * tied)
         if seconds > 1e7:
             break
     require_within_limit("the exact law of runs with ties", seconds=seconds, gigabytes=widest * 1.5e-7)

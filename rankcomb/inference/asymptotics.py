@@ -1,6 +1,7 @@
 """The limit laws. Their tails are fractions of floating-point precision, so that they cannot underflow."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -8,6 +9,21 @@ import numpy as np
 from flint import arb, ctx
 
 from rankcomb.counting.tail_contour import fraction_from_log
+
+FEWEST_TELLING = 10
+MANY_GROUPS = 30
+
+
+def sums_are_near_normal(sizes: Sequence[int], ties: np.ndarray) -> bool:
+    """Whether each group can expect enough values off the commonest one, or the groups are many.
+
+    No total size helps a group of three, or data that are all zero but for a few.
+    """
+    N = sum(sizes)
+    telling = N - int(ties.max())
+    if len(sizes) >= MANY_GROUPS:
+        return telling >= MANY_GROUPS * FEWEST_TELLING
+    return min(sizes) * telling >= N * FEWEST_TELLING
 
 
 class Normal(NamedTuple):

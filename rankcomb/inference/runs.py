@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from rankcomb.counting.tail_runs import mean_runs, mean_runs_counts
-from rankcomb.inference.asymptotics import Normal
+from rankcomb.inference.asymptotics import Normal, sums_are_near_normal
 from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, TwoSided, find_pvalue
 from rankcomb.inference.ranking import group_labels, group_sums, rank
 from rankcomb.inference.resampling import Resampling, shuffled
@@ -73,13 +73,14 @@ def runs_test(
         return event.probability(Normal(event.mean, _variance(ties, sizes), continuity))
 
     resampling = Resampling(draw, min(shuffling, tabling), N)
+    near_limit = len(ties) >= NORMAL_FROM_LEVELS and sums_are_near_normal(sizes, ties)
     null = Null(
         event,
         exact,
         resampling,
         asymptotic,
         constant=len(ties) == 1,
-        near_limit=len(ties) >= NORMAL_FROM_LEVELS,
+        near_limit=near_limit,
     )
     notes = ["With ties, the number of runs is its mean over the ways to break them."] * ranking.tied
     return find_pvalue(null, Settings(method, n_resamples, seed)).result(

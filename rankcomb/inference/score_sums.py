@@ -9,7 +9,7 @@ import numpy as np
 from rankcomb.counting.tail_contour import ContourTails
 from rankcomb.counting.tail_scores import Scores
 from rankcomb.counting.tail_subsets import SubsetSumTails
-from rankcomb.inference.asymptotics import Normal, chi_square_tail
+from rankcomb.inference.asymptotics import Normal, chi_square_tail, sums_are_near_normal
 from rankcomb.inference.pvalues import Event, Null
 from rankcomb.inference.ranking import group_sums
 from rankcomb.inference.resampling import Resampling, as_floats, dealt_sums
@@ -45,7 +45,15 @@ def first_sum_null(
     floats, unit = as_floats(steps)
     sums = dealt_sums(floats, (m, N - m))
     resampling = Resampling(lambda rng, count: sums.draw(rng, count)[:, 0], sums.work, floats.sum(), unit)
-    return Null(event, exact, resampling, asymptotic, lambda: ContourTails(tally, m), not tally.total)
+    return Null(
+        event,
+        exact,
+        resampling,
+        asymptotic,
+        lambda: ContourTails(tally, m),
+        constant=not tally.total,
+        near_limit=sums_are_near_normal((m, N - m), tally.counts),
+    )
 
 
 def between_groups_null(scores: np.ndarray, sizes: Sequence[int]) -> tuple[Fraction, Null]:
@@ -70,4 +78,5 @@ def between_groups_null(scores: np.ndarray, sizes: Sequence[int]) -> tuple[Fract
         Resampling(draw, dealt.work + len(sizes), 10 * N),
         lambda: chi_square_tail(statistic, len(sizes) - 1),
         constant=not spread,
+        near_limit=sums_are_near_normal(sizes, np.unique(floats, return_counts=True)[1]),
     )

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from rankcomb.arguments import require_choice
-from rankcomb.inference.asymptotics import Normal, both_tail, deviate
+from rankcomb.inference.asymptotics import Normal, both_tail, deviate, sums_are_near_normal
 from rankcomb.inference.pvalues import Event, Method, Null, Settings, TwoSided, find_pvalue, one_or_both_sides
 from rankcomb.inference.ranking import Ranking, group_labels, group_sums, rank
 from rankcomb.inference.resampling import Resampling, shuffled
@@ -84,6 +84,7 @@ def jonckheere_test(
             Resampling(draw, N * len(sizes)),
             asymptotic,
             constant=len(ranking.ties) == 1,
+            near_limit=sums_are_near_normal(sizes, ranking.ties),
         )
     return find_pvalue(null, Settings(method, n_resamples, seed)).result(
         "Terpstra–Jonckheere test", ("J", J), alternative, sizes
@@ -171,6 +172,7 @@ def _whitney_null(
         Resampling(draw, 3 * len(labels)),
         asymptotic,
         constant=len(ranking.ties) == 1,
+        near_limit=sums_are_near_normal(sizes, ranking.ties),
     )
 
 

@@ -239,3 +239,21 @@ def test_runs_of_few_distinct_values_are_not_taken_for_normal():
     ]
     assert result.method == "monte-carlo"
     assert result.pvalue == pytest.approx(np.mean(np.array(shuffles) <= result.statistic), abs=0.04)
+
+
+def test_the_exact_law_of_runs_reaches_many_values_of_two_kinds():
+    x, y = np.repeat([0, 1], (150, 110)), np.repeat([0, 1], (120, 140))
+    fisher = stats.fisher_exact([[150, 110], [120, 140]]).pvalue
+    result = rc.runs_test(x, y)
+    assert (result.method, result.pvalue) == ("exact", pytest.approx(fisher))
+
+
+def test_auto_trusts_no_limit_law_for_a_tiny_group_or_a_rare_value():
+    zeros, rng = np.zeros(3000), np.random.default_rng(0)
+    with rc.work_limit(seconds=0.1):
+        rare = rc.jonckheere_test(zeros, zeros, [*zeros[4:], 1, 1, 1, 1], alternative="increasing")
+        tiny = rc.kruskal_wallis_test(rng.normal(size=3), *rng.normal(size=(2, 3000)))
+        ample = rc.kruskal_wallis_test(*rng.normal(size=(3, 3000)))
+        many = rc.kruskal_wallis_test(*rng.normal(size=(2000, 3)))
+    assert [r.method for r in (rare, tiny, ample, many)] == ["monte-carlo"] * 2 + ["asymptotic"] * 2
+    assert rare.pvalue == pytest.approx(3**-4, abs=4 * rare.standard_error)
