@@ -26,7 +26,7 @@ from rankcomb.prover.summation import (
 from rankcomb.prover.tactics import Stuck, is_open
 from rankcomb.symbolic.algebra import call, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, mentions, rewrite, sym
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, RANGES, ZERO, Term, mentions, rewrite, sym
 
 MAX_RESTARTS = 30
 SAMPLE_POINTS = 16
@@ -43,6 +43,8 @@ class Candidate(NamedTuple):
 def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
     """Where the form of the expression needs cases, it follows the one in which `variable` is large."""
     term, forward = _without_rounded_limits(with_formulas(term), region), Direction(variable, -1)
+    if (last := _last_term(term, region, forward)) is not None:
+        return Candidate([MINUS_ONE, ONE], last, region)
     for _ in range(MAX_RESTARTS):
         try:
             require_defined(term, region)
@@ -69,6 +71,16 @@ def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
                 parts, key=lambda p: sum(upper_bound(p, Polynomial.of(v)) is not None for v in p.variables)
             )
     raise Stuck("the cases go too deep")
+
+
+def _last_term(term: Term, region: Region, forward: Direction) -> Term | None:
+    """For a lone sum that only gains a term with each step, that term, whatever its shape."""
+    if term.op != "sum" or moves(term, forward) or forward.variable in term.args[2].free:
+        return None
+    low, high = map(as_polynomial, term.args[2:])
+    if low is None or high is None or high.slope(forward.variable) != 1 or not region.holds(high - low + 1):
+        return None
+    return body_at(term, high + 1)
 
 
 def _without_rounded_limits(term: Term, region: Region) -> Term:

@@ -1,6 +1,5 @@
 """From a claim to its verdict."""
 
-import math
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -44,7 +43,7 @@ def prove(claim: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Ve
 
 
 def require_timeout(timeout: float) -> None:
-    if not isinstance(timeout, Real) or math.isnan(timeout) or timeout <= 0:
+    if not isinstance(timeout, Real) or not timeout > 0:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
 
 
@@ -62,7 +61,7 @@ def decide(claim: Statement, timeout: float, symbols: Mapping[str, Any] | None =
         except Stuck as stuck:
             obstacle = str(stuck)
         except OutOfTime:
-            obstacle = f"the search ran out of its {timeout:g} seconds (raise the timeout to go on)"
+            obstacle = f"the search ran out of its {float(timeout):g} seconds (raise the timeout to go on)"
     if failure := failure or examiner.small_points(*SECOND_LOOK):
         return _refutation(claim, failure, symbols)
     checked = examiner.checked_range()

@@ -129,6 +129,9 @@ class Search:
                 yield partial(self._induct, goal, way, ranges, 0)
         for term in sums if self.keep_products else ranges:
             yield partial(sum_tactics.prepare, goal, term, self.solve, self._induct_on_limit)
+        for term in ranges:
+            if term.op == "product":
+                yield partial(sum_tactics.cut_at_zero, goal, term, self.solve)
         for term in sums:
             yield partial(sum_tactics.close_where_nonlinear, goal, term, form, normaliser, self.solve)
         tried: set[Direction] = set()

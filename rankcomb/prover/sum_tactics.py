@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any
 
 from rankcomb.prover.closing import close_ranges
-from rankcomb.prover.kernel.definedness import require_defined
+from rankcomb.prover.kernel.definedness import require_defined, require_nonzero
 from rankcomb.prover.kernel.forms import Form, Range, combine
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.rules import apply_step
-from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Sign
+from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.products import closed_product
 from rankcomb.prover.rebuilding import ratio_term, rebuild
@@ -251,6 +251,18 @@ def swap_order(goal: Goal, term: Term, solve: Tactic) -> Proof | None:
             if mentions(close_ranges(swapped.args[0], between(goal.region, j, first, last)), "sum"):
                 return None
         return take(goal, step, solve)
+    return None
+
+
+def cut_at_zero(goal: Goal, term: Term, solve: Tactic) -> Proof | None:
+    """Part a product on both sides of a factor that vanishes."""
+    index, ends = index_for([term], goal.names), limits(term, goal.region)
+    try:
+        if ends is not None:
+            require_nonzero(body_at(term, sym(index)), between(goal.region, index, *ends))
+    except MayFail as doubt:
+        if isinstance(doubt.case, Sign):
+            return take(goal, case_in_range(term, goal.region, index, doubt), solve)
     return None
 
 

@@ -20,14 +20,36 @@ def polynomial_expression(coefficients: Sequence[int], variable: sp.Expr, lowest
     return sp.Add(*[sp.Integer(c) * variable ** (lowest + i) for i, c in enumerate(coefficients) if c])
 
 
+def _size(count: int) -> float:
+    return float(min(count, 10**30))
+
+
 def _require_terms(count: int) -> None:
-    require_within_limit(f"a sympy expression of {count:,} terms", seconds=count * SECONDS_PER_TERM)
+    require_within_limit(
+        f"a sympy expression of {_size(count):,.0f} terms", seconds=_size(count) * SECONDS_PER_TERM
+    )
+
+
+def _argument(function: str, value: Any) -> sp.Expr:
+    """Text goes to the claim parser, since sympy would run it."""
+    from rankcomb.symbolic.conversion import parse
+
+    try:
+        converted = parse(value) if isinstance(value, str) else sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        converted = None
+    if not isinstance(converted, sp.Expr):
+        raise InputError(f"{function} takes numbers and expressions, not {value!r}")
+    return converted
 
 
 class _GeneratingFunction(sp.Function):
     nargs = 3
     # Position -> name, of the arguments that must be integers.
     _integers: ClassVar[dict[int, str]]
+
+    def __new__(cls, *args: Any, **options: Any) -> Any:
+        return super().__new__(cls, *[_argument(cls.__name__, arg) for arg in args], **options)
 
     @classmethod
     def eval(cls, *args: sp.Expr) -> None:
@@ -84,7 +106,7 @@ class qbinomial(_GeneratingFunction):
             return sp.S.Zero
         if q == 1:
             if n.is_Integer and k.is_Integer:
-                require_within_limit(f"binomial({n}, {k})", seconds=(float(min(k, n - k)) / 2e5) ** 2)
+                require_within_limit(f"binomial({n}, {k})", seconds=(_size(min(k, n - k)) / 2e5) ** 2)
             return _where(n >= 0, sp.binomial(n, k))
         if not (n.is_Integer and k.is_Integer):
             return None
@@ -178,7 +200,7 @@ class partition_gf(_OverClasses):
         N, k, x = args
         if x == 1:
             if N.is_Integer:
-                require_within_limit(f"{k}^{N}", seconds=(float(N) / 5e6) ** 2)
+                require_within_limit(f"{k}^{N}", seconds=(_size(N) / 5e6) ** 2)
             return k**N
         if not N.is_Integer:
             return None

@@ -67,6 +67,7 @@ def test_a_formula_that_fails_at_small_n_says_where_it_holds():
         ("sum(binomial(n,k), k, 0, 2) + sum(binomial(n,k)/(k+2), k, 0, n)", None, 1),
         ("sum((k-2)*binomial(n,k), k, 0, n)", None, 1),
         ("sum((-1)^k*k^2*binomial(n,k), k, 0, n)", None, 1),
+        ("sum(floor(k/2), k, 0, n)", None, 1),
         ("binomial(n, 5)", None, 1),
     ],
 )

@@ -1,6 +1,7 @@
 """For each rule, a false claim with a forged proof that leans on it. The rule itself must refuse."""
 
 import itertools
+import math
 import random
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ import pytest
 from rankcomb import prove
 from rankcomb.prover.kernel.certificate import verify_certificate, write_certificate
 from rankcomb.prover.kernel.definedness import require_defined
+from rankcomb.prover.kernel.field import GENERATORS, factor
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import RULES
@@ -66,6 +68,12 @@ FORGERIES = [
         [step("cut", sum="sum(1, k, 0, n)", at="5"), ZERO],
     ),
     ("replace", "(-1)^sum(k, k, 0, n) = 1", "n >= 0", [step("replace", term="sum(k, k, 0, n)", by="2*x")]),
+    (
+        "cut",
+        "product(2, k, 1, n) = 8*product(2, k, 4, n)",
+        "n >= 0",
+        [step("cut", sum="product(2, k, 1, n)", at="4")],
+    ),
     ("stride", "sum(1, k, 0, n) = 0", "n >= 0", [step("stride", sum="sum(1, k, 0, n)", modulus=-1), ZERO]),
     (
         "reindex",
@@ -141,6 +149,12 @@ def test_a_formula_is_not_used_at_its_pole():
     steps[0]["equals"] += "*x/x"
     with pytest.raises(Rejected, match=r"\(formula\) fails: 0 may be zero"):
         verify_certificate(write_certificate(parse_term("g(0, 1, 0) = 0"), [], [], steps))
+
+
+def test_a_polynomial_that_would_take_hours_to_factor_is_refused():
+    q, power = GENERATORS[:2]
+    with pytest.raises(Rejected, match="too large to factor"):
+        factor(math.prod(1 - power**34 * q ** (2 * j) for j in range(17)))
 
 
 def test_an_empty_domain_certifies_nothing():

@@ -71,6 +71,11 @@ def test_the_product_form_has_the_same_values(function):
         assert product.subs(point).doit() == function.subs(point).doit()
 
 
+@pytest.mark.parametrize("function", SYMBOLIC, ids=str)
+def test_the_product_form_is_proved(function):
+    assert rc.prove(sp.Eq(function, function.rewrite(sp.Product)), timeout=120)
+
+
 def test_a_large_expansion_has_the_right_total():
     assert rc.rank_sum_gf(60, 30, a).doit().subs(a, 1) == sp.binomial(60, 30)
 
@@ -79,7 +84,18 @@ def test_a_negative_length_continues_the_pochhammer_symbol():
     assert sp.cancel((rc.qpochhammer(x, a, -2) * rc.qpochhammer(x / a**2, a, 2)).doit()) == 1
 
 
+def test_text_as_an_argument_is_parsed_and_never_run():
+    assert rc.rank_sum_gf("2n", 2, "a") == rc.rank_sum_gf(2 * n, 2, a)
+    with pytest.raises(rc.ParseError):
+        rc.qpochhammer("len([1, 2])", a, 2)
+
+
 def test_bad_arguments_are_named():
+    for value in (None, [1], n > 0):
+        with pytest.raises(rc.InputError, match="numbers and expressions"):
+            rc.qbinomial(value, 2, a)
+    with pytest.raises(rc.TooLargeError, match="limit"):
+        rc.partition_gf(10**400, 2, a).doit()
     with pytest.raises(rc.InputError, match="k must be an integer"):
         rc.rank_sum_gf(4, sp.Rational(1, 2), a)
     with pytest.raises(rc.InputError, match="at least 0"):

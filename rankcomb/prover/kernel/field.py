@@ -15,6 +15,7 @@ MAX_VARIABLES = 48
 MAX_PRODUCT_WORK = 30_000_000
 MAX_DEGREE = 200_000
 MAX_FACTORED_DEGREE = 600
+MAX_FACTORED_AREA = 7_500  # the product of the two largest degrees
 MAX_BITS = 2_000_000
 
 CONTEXT = fmpz_mpoly_ctx.get(("v", MAX_VARIABLES), "lex")
@@ -30,7 +31,9 @@ def times(left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
 
 
 def factor(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
-    if polynomial.total_degree() - polynomial.term_content().total_degree() > MAX_FACTORED_DEGREE:
+    *_, second, first = sorted((polynomial / polynomial.term_content()).degrees())
+    # A product of many factors like 1 - q^(17n+j) would keep FLINT for hours.
+    if first > MAX_FACTORED_DEGREE or (len(polynomial) > 2 and first * second > MAX_FACTORED_AREA):
         raise TooBig("a polynomial is too large to factor")
     check_time()
     try:

@@ -147,17 +147,17 @@ def _replace(goal: Goal, step: Step) -> list[Goal]:
     return [replace(goal, expression=sub(old, new)), _exchange(goal, old, new)]
 
 
-def _sum_parts(goal: Goal, step: Step) -> tuple[Term, Term, Term, Term]:
-    """A sum, an index that is free nowhere else, and the two limits."""
+def _range_parts(goal: Goal, step: Step, kinds: tuple[str, ...] = ("sum",)) -> tuple[Term, Term, Term, Term]:
+    """A sum or product, an index that is free nowhere else, and the two limits."""
     term = read_defined(step["sum"], goal.region)
-    if term.op != "sum":
+    if term.op not in kinds:
         raise Rejected(f"{term} is not a sum")
     return term, sym(fresh_name(goal.names | term.free, term.args[1].value)), term.args[2], term.args[3]
 
 
 def _cut(goal: Goal, step: Step) -> list[Goal]:
-    """Part a sum into the terms before an index and those from it on."""
-    term, index, low, high = _sum_parts(goal, step)
+    """Part a sum or product into the terms before an index and those from it on."""
+    term, index, low, high = _range_parts(goal, step, RANGES)
     at = read_integer(step["at"], goal.region)
     for gap in (sub(at, low), sub(add(high, 1), at)):
         polynomial = Normaliser(goal.region).polynomial(gap)
@@ -165,14 +165,13 @@ def _cut(goal: Goal, step: Step) -> list[Goal]:
             raise Rejected("the limits are not polynomials")
         _require(goal.region, polynomial, "the cut")
     body = body_at(term, index)
-    return [
-        _exchange(goal, term, add(call("sum", body, index, low, at - 1), call("sum", body, index, at, high)))
-    ]
+    parts = call(term.op, body, index, low, at - 1), call(term.op, body, index, at, high)
+    return [_exchange(goal, term, add(*parts) if term.op == "sum" else mul(*parts))]
 
 
 def _stride(goal: Goal, step: Step) -> list[Goal]:
     """Part a sum by the remainder of its index."""
-    term, index, low, high = _sum_parts(goal, step)
+    term, index, low, high = _range_parts(goal, step)
     modulus = _modulus(step["modulus"])
     parts = [
         call(
@@ -189,7 +188,7 @@ def _stride(goal: Goal, step: Step) -> list[Goal]:
 
 def _reindex(goal: Goal, step: Step) -> list[Goal]:
     """Put offset + index, or offset - index, for the index of a sum."""
-    term, index, low, high = _sum_parts(goal, step)
+    term, index, low, high = _range_parts(goal, step)
     offset = read_integer(step["offset"], goal.region)
     if step["reverse"] is True:
         new = call("sum", body_at(term, sub(offset, index)), index, sub(offset, high), sub(offset, low))
