@@ -155,6 +155,8 @@ def test_a_polynomial_that_would_take_hours_to_factor_is_refused():
     q, power = GENERATORS[:2]
     with pytest.raises(Rejected, match="too large to factor"):
         factor(math.prod(1 - power**34 * q ** (2 * j) for j in range(17)))
+    with pytest.raises(Rejected, match="too large to factor"):
+        factor(math.prod(23 * q - power + j for j in range(22)) + q)
 
 
 def test_an_empty_domain_certifies_nothing():

@@ -16,6 +16,7 @@ MAX_PRODUCT_WORK = 30_000_000
 MAX_DEGREE = 200_000
 MAX_FACTORED_DEGREE = 600
 MAX_FACTORED_AREA = 7_500  # the product of the two largest degrees
+MAX_DENSE_DEGREE = 15  # in two variables at once
 MAX_BITS = 2_000_000
 
 CONTEXT = fmpz_mpoly_ctx.get(("v", MAX_VARIABLES), "lex")
@@ -32,8 +33,10 @@ def times(left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
 
 def factor(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
     *_, second, first = sorted((polynomial / polynomial.term_content()).degrees())
-    # A product of many factors like 1 - q^(17n+j) would keep FLINT for hours.
-    if first > MAX_FACTORED_DEGREE or (len(polynomial) > 2 and first * second > MAX_FACTORED_AREA):
+    # FLINT factors in one variable and then tries subsets of those factors, which can take hours.
+    is_wide = len(polynomial) > 2 and first * second > MAX_FACTORED_AREA
+    is_dense = len(polynomial) > 100 and second > MAX_DENSE_DEGREE
+    if first > MAX_FACTORED_DEGREE or is_wide or is_dense:
         raise TooBig("a polynomial is too large to factor")
     check_time()
     try:
