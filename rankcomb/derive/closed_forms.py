@@ -87,7 +87,7 @@ class _Piece:
             if not mentions(found, *RANGES):
                 return simplified(found, self.region)
         except Rejected as refusal:
-            if refusal.case is None or not is_open(refusal.case, self.region):
+            if not is_open(refusal.case, self.region):
                 raise Stuck(str(refusal)) from None
             return self._by_case(refusal.case)
         for constraint in self.region.constraints:

@@ -64,7 +64,7 @@ def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
             return Candidate([mul(sign, w) for w in plan.weights], mul(sign, plan.remainder()), plan.region)
         except Rejected as refusal:
             case = refusal.case
-            if case is None or isinstance(case, Residues) or not is_open(case, region):
+            if not is_open(case, region) or isinstance(case, Residues):
                 raise Stuck(str(refusal)) from None
             parts = [part for part, _ in branches(region, case)]
             region = min(

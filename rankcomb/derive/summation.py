@@ -15,11 +15,12 @@ from rankcomb.progress import waiting
 from rankcomb.prover.claims import Statement, read_statement, restricted, sympy_symbols
 from rankcomb.prover.closing import close_ranges
 from rankcomb.prover.formulas import with_formulas
+from rankcomb.prover.induction import limits_first
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.signals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.kernel.values import Evaluator, Undefined
 from rankcomb.prover.narration import comparison
-from rankcomb.prover.points import is_nonzero_at, stand_in_values
+from rankcomb.prover.points import is_nonzero_at, stand_in_values, tightest
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, require_timeout, search_proof
 from rankcomb.prover.rebuilding import simplified
 from rankcomb.prover.tactics import FalseAt, Stuck
@@ -110,11 +111,8 @@ def closed_form(expr: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) 
                     return Derivation("closed form", source, to_sympy(formula, symbols), verdict)
         reason = reasons[-1] if reasons else "no case of the domain could be reached"
         ranges = [part for part in subterms(statement.term) if part.op in RANGES]
-        in_limits = frozenset().union(*[limit.free for part in ranges for limit in part.args[2:]])
         with _attempt(timeout, reasons):
-            for name in sorted(
-                statement.term.free & set(statement.integers), key=lambda v: (v not in in_limits, v)
-            ):
+            for name in limits_first(statement.term.free & set(statement.integers), ranges):
                 with contextlib.suppress(Stuck, FalseAt):
                     return replace(_recurrence(statement, name, symbols), reason=reason)
     return Derivation("none", source, reason=f"no closed form ({reason}), and no recurrence")
@@ -230,7 +228,7 @@ def _initial_values(
     """The values before the recurrence starts, and those that it skips for a zero coefficient."""
     n, order, leading = Polynomial.of(name), len(found.weights) - 1, found.weights[-1]
     lower = [c for c in region.constraints if c.slope(name) == 1]
-    lower = [c for c in lower if all(region.holds(other - c) for other in lower)] or lower or [n]
+    lower = tightest(region, lower) or lower or [n]
     gaps = [lower[0] - c for c in conditions if c.slope(name) == 1]
     delay = max([0, *[int(gap.constant) for gap in gaps if not gap.degree]])
     places = [n - bound + offset for bound in lower for offset in range(order + delay)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rankcomb.prover.induction import directions
 from rankcomb.prover.kernel.definedness import require_nonzero
-from rankcomb.prover.kernel.field import Ratio, Variable, constant
+from rankcomb.prover.kernel.field import Ratio, constant
 from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
@@ -14,7 +14,7 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Residues, Sign
 from rankcomb.prover.linear_algebra import cleared, null_vector
-from rankcomb.prover.points import nonzero_point
+from rankcomb.prover.points import nonzero_point, tightest
 from rankcomb.prover.products import closed_product
 from rankcomb.prover.rebuilding import ratio_term, rebuild, simplified
 from rankcomb.prover.summation import (
@@ -53,7 +53,7 @@ def close_ranges(term: Term, region: Region) -> Term:
     count = high - low + 1
     if region.holds(-count) or not region.decide(count):
         return join()
-    if not count.degree and count.constant <= (THIN if count.variables or term.free else MAX_WRITTEN_OUT):
+    if not count.degree and count.constant <= (THIN if term.free else MAX_WRITTEN_OUT):
         return close_ranges(join(*[body_at(term, low + j) for j in range(int(count.constant))]), region)
     if case := halving(region, count, THIN):
         raise NeedsCase(case)
@@ -85,14 +85,15 @@ def _close_sum(term: Term, region: Region) -> Term | None:
         closed = close_ranges(add(*parts), region)
         if not mentions(closed, "sum"):
             return closed
-    postponed = None
-    for order, direction in itertools.product(range(1, MAX_ORDER + 1), directions(term, region, [term])):
-        try:
-            if candidate := _solve_recurrence(term, region, direction, order):
-                return candidate
-        except NeedsCase as need:
-            postponed = postponed or need
-        if postponed and direction == directions(term, region, [term])[-1]:
+    postponed, ways = None, directions(term, region, [term])
+    for order in range(1, MAX_ORDER + 1):
+        for direction in ways:
+            try:
+                if candidate := _solve_recurrence(term, region, direction, order):
+                    return candidate
+            except NeedsCase as need:
+                postponed = postponed or need
+        if postponed:
             raise postponed
     return None
 
@@ -116,8 +117,7 @@ def _dissimilar_parts(term: Term, region: Region) -> list[Term]:
 
 def _solve_recurrence(term: Term, region: Region, direction: Direction, order: int) -> Term | None:
     name = direction.variable
-    lower = [c for c in region.constraints if (c.slope(name) or 0) * direction.sign > 0]
-    lower = [c for c in lower if all(region.holds(other - c) for other in lower)]
+    lower = tightest(region, [c for c in region.constraints if (c.slope(name) or 0) > 0])
     if direction.sign < 0 or not lower or lower[0].slope(name) != 1:
         return None
     known = recurrence(term, region, direction, order, term.args[1].value)
@@ -190,7 +190,7 @@ def _fitted_ratio(term: Term, region: Region, name: str, steps: Polynomial) -> t
         for turn in range(degree + 1):  # any one coefficient of the leading weight may be the nonzero one
             width = 2 * degree + 2 - turn
             if solution := null_vector([row[:width] for row in rows], width):
-                x = field.variable(*Variable(base, name))
+                x = field.variable(base, name)
                 halves = solution[degree + 1 :], solution[: degree + 1]
                 leading, trailing = (
                     sum((c * x**d for d, c in enumerate(half)), constant(0)) for half in halves

@@ -1,6 +1,6 @@
 """Proof by induction: a combination of the goal and its predecessors in which the hard part cancels."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -47,10 +47,15 @@ def find_recurrences(
     return found
 
 
+def limits_first(names: frozenset[str], ranges: Iterable[Term]) -> list[str]:
+    """The variables of limits before the others."""
+    in_limits = frozenset().union(*[limit.free for found in ranges for limit in found.args[2:]])
+    return sorted(names, key=lambda name: (name not in in_limits, name))
+
+
 def directions(term: Term, region: Region, ranges: Sequence[Term]) -> list[Direction]:
     """Upwards before downwards, and the variables of limits before the others."""
-    in_limits = frozenset().union(*[limit.free for found in ranges for limit in found.args[2:]])
-    names = sorted(term.free & region.variables, key=lambda name: (name not in in_limits, name))
+    names = limits_first(term.free & region.variables, ranges)
     return [d for sign in (1, -1) for name in names if measure(region, d := Direction(name, sign))]
 
 

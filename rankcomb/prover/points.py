@@ -37,6 +37,11 @@ def upper_bound(region: Region, polynomial: Polynomial) -> int | None:
     return None if bound is None else -bound
 
 
+def tightest(region: Region, constraints: Sequence[Polynomial]) -> list[Polynomial]:
+    """Those of the constraints that are nowhere above any other."""
+    return [c for c in constraints if all(region.holds(other - c) for other in constraints)]
+
+
 def size(point: Point) -> int:
     return sum(map(abs, point.values()))
 

@@ -68,7 +68,7 @@ class Search:
                 if proof is not None:
                     return proof
             except Rejected as refusal:
-                if refusal.case is not None and is_open(refusal.case, goal.region):
+                if is_open(refusal.case, goal.region):
                     return by_case(goal, refusal.case, deeper.solve)
                 failure = failure or Stuck(str(refusal))
 
@@ -184,7 +184,7 @@ class Search:
         try:
             proof = settle(goal, self.solve) or self._induct(goal, Direction(name, 1), [term], 0)
         except Rejected as refusal:
-            if refusal.case is None or not is_open(refusal.case, goal.region):
+            if not is_open(refusal.case, goal.region):
                 raise Stuck(str(refusal)) from None
             return by_case(goal, refusal.case, replace(self, keep_products=True).solve)
         if proof is None:

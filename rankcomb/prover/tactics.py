@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.region import Region
@@ -81,7 +81,7 @@ def _indices(term: Term) -> frozenset[str]:
     return term.free.union(*map(_indices, term.args))
 
 
-def is_open(case: Case | None, region: Region) -> bool:
+def is_open(case: Case | None, region: Region) -> TypeGuard[Case]:
     """Whether splitting `region` by `case` would tell anything new."""
     if case is None or not case.variables <= region.variables:
         return False
@@ -140,6 +140,6 @@ def persist(goal: Goal, tactic: Tactic, otherwise: Tactic) -> Proof:
     try:
         return tactic(goal)
     except Rejected as refusal:
-        if not isinstance(refusal.case, Sign) or not is_open(refusal.case, goal.region):
+        if not is_open(refusal.case, goal.region) or not isinstance(refusal.case, Sign):
             raise
         return by_case(goal, refusal.case, lambda part: persist(part, tactic, otherwise))
