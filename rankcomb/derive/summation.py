@@ -147,6 +147,10 @@ def _read(expr: Any, given: Any, timeout: float, *integers: str) -> Statement:
             try:
                 Evaluator(()).value(statement.term, {**stand_ins, **point})
             except Undefined as undefined:
+                if undefined.symbols & stand_ins.keys():
+                    with contextlib.suppress(Undefined):  # a stand-in may have hit a pole
+                        Evaluator(statement.indeterminates).value(statement.term, point)
+                        continue
                 where = ", ".join(f"{name} = {value}" for name, value in point.items())
                 raise InputError(
                     f"the expression is undefined{f' at {where}' * bool(where)}: {undefined}"

@@ -98,6 +98,10 @@ def test_none_found_is_said():
         assert not found and found.expr is None and found.verdict is None and "none found" in str(found)
 
 
+def test_a_pole_in_an_indeterminate_does_not_make_a_sum_undefined():
+    assert sp.cancel(rc.closed_form("sum(1/(x - 1009), k, 1, n)").expr * (sp.Symbol("x") - 1009)) == n
+
+
 def test_the_users_symbols_come_back():
     k, size = sp.symbols("k N", integer=True, positive=True)
     assert rc.closed_form(sp.Sum(2 * k - 1, (k, 1, size))).expr == size**2
