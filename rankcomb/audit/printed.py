@@ -149,7 +149,10 @@ def as_value(computed: Any) -> Value:
         if isinstance(computed, numbers.Rational):
             return Fraction(int(computed.numerator), int(computed.denominator))
         if getattr(computed, "is_number", False):
-            computed = computed.doit()
+            # Imported late, so that a paper of plain numbers does not load sympy.
+            from rankcomb.symbolic.ranges import evaluated
+
+            computed = evaluated(computed)
             if computed.is_Rational:
                 return Fraction(int(computed.p), int(computed.q))
             computed = computed.evalf(40)

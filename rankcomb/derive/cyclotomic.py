@@ -12,6 +12,7 @@ from rankcomb.derive.factorizations import Factor, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions, sole_variable
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
+from rankcomb.symbolic.ranges import evaluated, written_out
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,8 +59,8 @@ def cyclotomic_factors(gf: Expression) -> CyclotomicFactors:
     """
     (expr,) = read_expressions(gf=gf)
     a = sole_variable(expr)
-    parts = factorizations(expr, a)
-    if len(parts) > 1 and is_quotient(explicit := expr.doit(), a):
+    parts = factorizations(written_out(expr, a), a)
+    if len(parts) > 1 and is_quotient(explicit := evaluated(expr), a):
         top, bottom = to_quotient(explicit, a)
         parts = factorizations(evaluate_at(top, a) / evaluate_at(bottom, a), a)
     if not parts:

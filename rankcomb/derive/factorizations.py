@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from rankcomb.derive.algebra import cancelled, evaluate_at, is_quotient, to_quotient
-from rankcomb.derive.monomials import always_integer, as_monomial, never_negative, outer_range, unrolled
+from rankcomb.derive.monomials import always_integer, as_monomial, never_negative
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.symbolic.functions import (
@@ -19,6 +19,7 @@ from rankcomb.symbolic.functions import (
     qpochhammer,
     rank_sum_gf,
 )
+from rankcomb.symbolic.ranges import evaluated, outer_range, unrolled
 
 SUPPORTED = (
     "f(n,k) and qbinomial(n,k) where k or n - k is a number; g(N), h(N), q-Pochhammers, sums and products "
@@ -132,7 +133,7 @@ def _expand(expr: sp.Expr, a: sp.Symbol) -> list[Factorization]:
         if isinstance(expr, sp.Sum) and (geometric := _geometric(term, index, low, high, a)) is not None:
             return geometric
         if (high - low).is_Integer:
-            terms = unrolled(term, index, low, high)
+            terms = unrolled(term, index, low, high, a)
             return (
                 _sum(terms, a) if isinstance(expr, sp.Sum) else _distributed([_expand(t, a) for t in terms])
             )
@@ -141,7 +142,7 @@ def _expand(expr: sp.Expr, a: sp.Symbol) -> list[Factorization]:
         if (base := as_monomial(x, a)) and (k.is_Integer or (n - k).is_Integer):
             return _gaussian(n, k, base, k * (k + 1) / 2 * int(isinstance(expr, rank_sum_gf)))
         if n.is_Integer and k.is_Integer:
-            return _expand(expr.doit(), a)
+            return _expand(evaluated(expr), a)
     j = sp.Dummy("j")
     if isinstance(expr, qpochhammer) and expr.args[2].is_Integer and expr.args[2] >= 0:
         x, q, n = expr.args
@@ -149,7 +150,7 @@ def _expand(expr: sp.Expr, a: sp.Symbol) -> list[Factorization]:
     if isinstance(expr, partition_gf | cumulative_partition_gf) and expr.args[0].is_Integer:
         N, k, x = expr.args
         divisor = 1 - x if isinstance(expr, cumulative_partition_gf) else sp.S.One
-        factors = unrolled(1 + (k - 1) * x**j, j, sp.S.One, N)
+        factors = unrolled(1 + (k - 1) * x**j, j, sp.S.One, N, a)
         return _distributed([_expand(factor, a) for factor in [*factors, 1 / divisor]])
     raise UnsupportedError(f"the coefficients of {expr} are out of reach. Supported: {SUPPORTED}")
 
@@ -171,7 +172,7 @@ def _sum(terms: list[sp.Expr], a: sp.Symbol) -> list[Factorization]:
 
 def _power(base: sp.Expr, power: sp.Expr, a: sp.Symbol) -> list[Factorization]:
     parts = _expand(base, a)
-    if len(parts) > 1 and base.free_symbols == {a} and is_quotient(explicit := base.doit(), a):
+    if len(parts) > 1 and base.free_symbols == {a} and is_quotient(explicit := evaluated(base), a):
         top, bottom = (evaluate_at(side, a) for side in to_quotient(explicit, a))
         parts = _distributed([_expand(top, a), _expand(1 / bottom, a)])
     if not parts:

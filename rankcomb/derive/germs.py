@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from rankcomb.derive.algebra import cancelled, evaluate_at, power_sum
-from rankcomb.derive.monomials import as_monomial, outer_range, unrolled
+from rankcomb.derive.monomials import as_monomial
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.symbolic.functions import (
     cumulative_partition_gf,
@@ -17,6 +17,7 @@ from rankcomb.symbolic.functions import (
     qpochhammer,
     rank_sum_gf,
 )
+from rankcomb.symbolic.ranges import evaluated, outer_range, unrolled
 
 LONGEST_UNROLLED = 50
 # A sum whose series cancels this far is taken to be zero.
@@ -114,7 +115,7 @@ def _germ(expr: sp.Expr, a: sp.Symbol, count: int) -> Germ | None:
         if (base := as_monomial(x, a)) and base[0] == 1:
             return _gaussian(n, k, base[1], k * (k + 1) / 2 * int(isinstance(expr, rank_sum_gf)), count)
         if n.is_Integer and k.is_Integer:
-            return _germ(expr.doit(), a, count)
+            return _germ(evaluated(expr), a, count)
     raise UnsupportedError(f"the moments of {expr} are out of reach. Supported: {SUPPORTED}")
 
 
@@ -143,7 +144,7 @@ def _ranged_product(
     term: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, a: sp.Symbol, count: int
 ) -> Germ | None:
     def written_out() -> Germ | None:
-        return _germ(sp.Mul(*unrolled(term, index, low, high)), a, count)
+        return _germ(sp.Mul(*unrolled(term, index, low, high, a)), a, count)
 
     def over_range(expr: sp.Expr) -> sp.Expr:
         return _polynomial_sum(expr, index, low, high)
@@ -196,7 +197,7 @@ def _ranged_sum(
         except UnsupportedError:
             if not (high - low).is_Integer:
                 raise
-    return _sum(unrolled(term, index, low, high), a, count)
+    return _sum(unrolled(term, index, low, high, a), a, count)
 
 
 def _series(germ: Germ) -> Series:

@@ -12,6 +12,7 @@ from rankcomb.derive.guess_numbers import NumberGuesser
 from rankcomb.derive.guess_q import QGuesser
 from rankcomb.derive.inputs import Expression, Variable, read_expressions, require_symbol
 from rankcomb.errors import InputError, UnsupportedError
+from rankcomb.symbolic.ranges import evaluated
 
 
 def guess(
@@ -57,7 +58,7 @@ def _read_terms(terms: Iterable[Expression], n: Variable) -> tuple[sp.Symbol, li
     require_symbol(index, "the index n")
     if not values:
         raise InputError("there are no terms to guess from")
-    values = [value.doit() for value in values]
+    values = [evaluated(value) for value in values]
     symbols = set().union(*(value.free_symbols for value in values))
     if index in symbols:
         raise InputError(f"the terms contain {index}, the name of the index; choose another index")

@@ -8,6 +8,7 @@ import sympy as sp
 from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
 from rankcomb.symbolic.conversion import parse
+from rankcomb.symbolic.ranges import written_out
 
 Expression: TypeAlias = sp.Expr | str | int | Fraction
 Variable: TypeAlias = sp.Symbol | str
@@ -39,7 +40,7 @@ def read_gf(gf: Expression, a: Variable, **others: Any) -> list[sp.Expr]:
             raise InputError(f"{name} must not contain the variable {variable}, but it is {expr}")
     if series.free_symbols and not series.has(variable):
         raise InputError(f"the variable {variable} does not occur in {series}")
-    return [series, variable, *rest]
+    return [written_out(expr, variable) for expr in (series, variable, *rest)]
 
 
 def sole_variable(expr: sp.Expr) -> sp.Symbol:

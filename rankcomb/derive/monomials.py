@@ -2,8 +2,6 @@
 
 import sympy as sp
 
-from rankcomb.limits import require_within_limit
-
 
 def as_monomial(expr: sp.Expr, a: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """(c, e) such that expr = c a^e, if there are any."""
@@ -36,16 +34,3 @@ def always_integer(expr: sp.Expr) -> bool:
     """Whether `expr` is plainly an integer when its symbols are integers >= 0."""
     counts = {symbol: sp.Dummy(integer=True, nonnegative=True) for symbol in expr.free_symbols}
     return bool(expr.xreplace(counts).is_integer)
-
-
-def outer_range(operation: sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
-    """The term, index and limits of the outermost sum or product; sympy stores nested ones as one."""
-    *inner, (index, low, high) = operation.limits
-    return operation.func(operation.function, *inner) if inner else operation.function, index, low, high
-
-
-def unrolled(term: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:
-    """The terms of a range whose length is a number; none if it is empty."""
-    length = int(high - low) + 1
-    require_within_limit(f"writing out {length} terms", seconds=min(length, 10**30) * 5e-4)
-    return [term.subs(index, low + step) for step in range(length)]

@@ -10,6 +10,7 @@ from typing import Any
 from rankcomb.derive.algebra import is_quotient, to_quotient
 from rankcomb.derive.inputs import read_expressions, sole_variable
 from rankcomb.errors import InputError
+from rankcomb.symbolic.ranges import evaluated
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +104,7 @@ def _read(coefficients: Any) -> tuple[list[Any], list[Any]]:
 def _exact(value: Any) -> int | Fraction:
     if type(value) is int:
         return value
-    (number,) = read_expressions(**{"a coefficient": value})
+    (number,) = map(evaluated, read_expressions(**{"a coefficient": value}))
     if not number.is_Rational:
         raise InputError(f"a coefficient must be an integer or a fraction, not {number}")
     return _plain(number)
@@ -115,7 +116,7 @@ def _plain(number: Any) -> int | Fraction:
 
 def _of_polynomial(polynomial: Any) -> tuple[int, list[int | Fraction]]:
     (expr,) = read_expressions(**{"the polynomial": polynomial})
-    a, expanded = sole_variable(expr), expr.doit()
+    a, expanded = sole_variable(expr), evaluated(expr)
     if is_quotient(expanded, a):
         top, bottom = to_quotient(expanded, a)
         if sum(map(bool, bottom.coeffs())) == 1:

@@ -55,7 +55,7 @@ class _GeneratingFunction(sp.Function):
     def eval(cls, *args: sp.Expr) -> None:
         for position, name in cls._integers.items():
             value = args[position]
-            if value.is_number and not value.is_Integer and value.is_integer is not True:
+            if value.is_number and not value.is_integer and not value.has(sp.Sum, sp.Product):
                 raise InputError(f"{cls.__name__}: {name} must be an integer, not {value}")
 
     def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
@@ -170,8 +170,10 @@ class qpochhammer(_GeneratingFunction):
         return product if n >= 0 else 1 / product
 
     def _eval_rewrite_as_Product(self, x: sp.Expr, q: sp.Expr, n: sp.Expr, **hints: Any) -> sp.Expr:
-        # sympy's reversed products are reciprocals, as is (x; q)_n for n < 0.
         j = sp.Dummy("j", integer=True)
+        if n.is_negative:
+            return 1 / sp.Product(1 - x * q**j, (j, n, -1))
+        # Should n turn out negative, sympy's reversed product is that same reciprocal.
         return sp.Product(1 - x * q**j, (j, 0, n - 1))
 
     def _typeset(self, *args: str) -> str:

@@ -7,7 +7,7 @@ n = sp.Symbol("n")
 
 
 def guessed(term, count, start=0):
-    return rc.guess([rc.parse(term).subs(n, i).doit() for i in range(start, start + count)], n, start)
+    return rc.guess([rc.parse(term).subs(n, i) for i in range(start, start + count)], n, start)
 
 
 @pytest.mark.parametrize(
