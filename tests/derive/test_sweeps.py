@@ -97,6 +97,7 @@ def interrupting(m, n):
     return True
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_reports_the_finished_range():
     verdict = rc.sweep(interrupting, m=range(50), n=range(50))
     assert verdict.checked == "the first 17 points of 0 <= m <= 49, 0 <= n <= 49: all with m + n < 5"
