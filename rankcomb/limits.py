@@ -56,3 +56,11 @@ def require_within_limit(what: str, *, seconds: float = 0, gigabytes: float = 0)
                 f"--max-{name} {enough} on the command line, or run the call inside "
                 f"`with rankcomb.work_limit({name}={enough}):`"
             )
+
+
+def past_time_limit(what: str) -> TooLargeError:
+    """The error for work that has no estimate, and was stopped at the limit."""
+    return TooLargeError(
+        f"{what} takes more than the limit of {current_limit().seconds:g} seconds. To raise it, pass "
+        "--max-seconds on the command line, or run the call inside `with rankcomb.work_limit(seconds=...):`"
+    )

@@ -8,8 +8,9 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
+from rankcomb.counting.factoring import factor_within
 from rankcomb.errors import InputError
-from rankcomb.limits import require_within_limit
+from rankcomb.limits import current_limit, past_time_limit, require_within_limit
 
 
 def to_fmpq(number: sp.Rational) -> fmpq:
@@ -127,7 +128,10 @@ def factored(expr: sp.Expr) -> sp.Expr:
         return sp.S.Zero
     constant, powers = sp.S.One, []
     for polynomial, sign in ((top, 1), (bottom, -1)):
-        content, factors = polynomial.factor()
+        try:
+            content, factors = factor_within(polynomial, current_limit().seconds)
+        except TimeoutError:
+            raise past_time_limit("factoring the result") from None
         constant *= to_rational(content) ** sign
         powers += [from_mpoly(factor, generators) ** (sign * int(count)) for factor, count in factors]
     rest = sp.Mul(*powers)

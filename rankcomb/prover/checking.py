@@ -3,8 +3,7 @@
 import json
 from typing import Any
 
-from rankcomb.errors import TooLargeError
-from rankcomb.limits import current_limit
+from rankcomb.limits import current_limit, past_time_limit
 from rankcomb.progress import waiting
 from rankcomb.prover.kernel.certificate import verify_certificate
 from rankcomb.prover.kernel.signals import OutOfTime, Rejected, time_limit
@@ -34,13 +33,8 @@ def check_certificate(certificate: Any) -> bool:
 
 def certified(certificate: Any) -> tuple[Term, list[str], list[Term]]:
     """What `verify_certificate` returns, within the limit on work."""
-    seconds = current_limit().seconds
     try:
-        with waiting("checking"), time_limit(seconds):
+        with waiting("checking"), time_limit(current_limit().seconds):
             return verify_certificate(certificate)
     except OutOfTime:
-        raise TooLargeError(
-            f"checking the certificate takes more than the limit of {seconds:g} seconds. To raise it, pass "
-            "--max-seconds on the command line, or run the call inside "
-            "`with rankcomb.work_limit(seconds=...):`"
-        ) from None
+        raise past_time_limit("checking the certificate") from None

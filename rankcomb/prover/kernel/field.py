@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from rankcomb.prover.kernel.signals import Rejected, TooBig, check_time
+from rankcomb.counting.factoring import Factors, factor_within
+from rankcomb.prover.kernel.signals import OutOfTime, Rejected, TooBig, check_time, time_left
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
 from rankcomb.symbolic.terms import Number
 
@@ -33,21 +34,28 @@ def times(left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
 
 def factor(polynomial: fmpz_mpoly) -> tuple[int, list[tuple[fmpz_mpoly, int]]]:
     *_, second, first = sorted((polynomial / polynomial.term_content()).degrees())
-    # FLINT factors in one variable and then tries subsets of those factors, which can take hours.
+    # These shapes would often use up the time, in which the search can try another way.
     is_wide = len(polynomial) > 2 and first * second > MAX_FACTORED_AREA
     is_dense = len(polynomial) > 100 and second > MAX_DENSE_DEGREE
     if first > MAX_FACTORED_DEGREE or is_wide or is_dense:
         raise TooBig("a polynomial is too large to factor")
-    check_time()
     try:
-        content, factors = polynomial.factor()
+        content, factors = _factor_in_time(polynomial)
     except OverflowError:  # python-flint 0.9 cannot sort integer factors with coefficients above 2^31
         rational = fmpq_mpoly_ctx.get(("v", MAX_VARIABLES), "lex").from_dict(polynomial.to_dict())
-        content, parts = rational.factor()
+        content, parts = _factor_in_time(rational)
         factors = [(CONTEXT.from_dict({m: c.p for m, c in part.terms()}), times) for part, times in parts]
         if math.prod((part**times for part, times in factors), start=int(content)) != polynomial:
             raise TooBig("a polynomial could not be factored") from None
     return int(content), [(part, int(multiplicity)) for part, multiplicity in factors]
+
+
+def _factor_in_time(polynomial: Any) -> Factors:
+    check_time()
+    try:
+        return factor_within(polynomial, time_left())
+    except TimeoutError:
+        raise OutOfTime from None
 
 
 def prime_factors(value: int) -> list[tuple[int, int]]:

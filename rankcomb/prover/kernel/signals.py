@@ -80,6 +80,10 @@ def time_limit(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+def time_left() -> float:
+    return _deadline.get() - time.monotonic()
+
+
 def check_time() -> None:
     if time.monotonic() > _deadline.get():
         raise OutOfTime
