@@ -18,9 +18,9 @@ from rankcomb.prover.formulas import with_formulas
 from rankcomb.prover.induction import limits_first
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.signals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.kernel.values import Evaluator, Undefined
+from rankcomb.prover.kernel.values import Undefined
 from rankcomb.prover.narration import comparison
-from rankcomb.prover.points import is_nonzero_at, stand_in_values, tightest
+from rankcomb.prover.points import is_nonzero_at, quick_value, tightest
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, require_timeout, search_proof
 from rankcomb.prover.rebuilding import simplified
 from rankcomb.prover.tactics import FalseAt, Stuck
@@ -141,16 +141,11 @@ def _read(expr: Any, given: Any, timeout: float, *integers: str) -> Statement:
     statement = read_statement(expr, given, integers)
     if statement.term.op == "=":
         raise InputError("this is an equation; give one side of it to derive from, or prove it")
-    stand_ins = stand_in_values(statement.indeterminates)
     with contextlib.suppress(OutOfTime, Rejected), time_limit(1):
         for point in itertools.islice(statement.points(), SAMPLE_POINTS):
             try:
-                Evaluator(()).value(statement.term, {**stand_ins, **point})
+                quick_value(statement.term, point)
             except Undefined as undefined:
-                if undefined.symbols & stand_ins.keys():
-                    with contextlib.suppress(Undefined):  # a stand-in may have hit a pole
-                        Evaluator(statement.indeterminates).value(statement.term, point)
-                        continue
                 where = ", ".join(f"{name} = {value}" for name, value in point.items())
                 raise InputError(
                     f"the expression is undefined{f' at {where}' * bool(where)}: {undefined}"

@@ -1,5 +1,6 @@
 """Candidates for closed forms of sums and products. They are suggestions until the kernel accepts a proof."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 
@@ -21,6 +22,7 @@ from rankcomb.prover.summation import (
     THIN,
     Direction,
     antidifference,
+    averaged,
     between,
     case_in_range,
     index_for,
@@ -86,10 +88,13 @@ def _close_sum(term: Term, region: Region) -> Term | None:
         if not mentions(closed, "sum"):
             return closed
     postponed, ways = None, directions(term, region, [term])
+    mean = None
+    with contextlib.suppress(Rejected):
+        mean = averaged(term, region, index)
     for order in range(1, MAX_ORDER + 1):
-        for direction in ways:
+        for shape, direction in itertools.product([term, mean] if mean and order == 1 else [term], ways):
             try:
-                if candidate := _solve_recurrence(term, region, direction, order):
+                if candidate := _solve_recurrence(shape, region, direction, order):
                     return candidate
             except NeedsCase as need:
                 postponed = postponed or need

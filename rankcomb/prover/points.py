@@ -2,11 +2,13 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+
+from flint import fmpz
 
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.signals import Rejected, check_time
-from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import Term
 
@@ -108,12 +110,30 @@ def nonzero_point(term: Term, region: Region, count: int) -> Point | None:
 
 def is_nonzero_at(term: Term, point: Point) -> bool:
     try:
-        return bool(Evaluator(()).value(term, {**stand_in_values(term.free - set(point)), **point}))
+        return bool(quick_value(term, point))
     except Rejected:
         return True
 
 
+def quick_value(term: Term, point: Point) -> Value:
+    """The value with stand-ins for the indeterminates. It is undefined only where it is so without them."""
+    stand_ins = stand_in_values(term.free - set(point))
+    try:
+        return Evaluator(()).value(term, {**stand_ins, **point})
+    except Undefined as undefined:
+        if not undefined.symbols & stand_ins.keys():
+            raise
+    return Evaluator(frozenset(stand_ins)).value(term, point)
+
+
+@cache
+def _stand_in(position: int) -> int:
+    return next(p for p in itertools.count(round(1009 * 2.3**position)) if fmpz(p).is_prime())
+
+
 def stand_in_values(indeterminates: frozenset[str]) -> dict[str, int]:
-    """Numbers to put for indeterminates where a quick look is enough: primes, so that no product is 1."""
-    primes = (p for p in itertools.count(1009, 2) if all(p % d for d in range(3, min(p, 400), 2)))
-    return dict(zip(sorted(indeterminates), primes, strict=False))
+    """Numbers to put for indeterminates where a quick look is enough.
+
+    They are primes, so that no product is 1, and far apart, so that a - b + k is seldom 0.
+    """
+    return {name: _stand_in(position) for position, name in enumerate(sorted(indeterminates))}

@@ -17,10 +17,11 @@ from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.products import closed_product
-from rankcomb.prover.rebuilding import ratio_term, rebuild
+from rankcomb.prover.rebuilding import rebuild
 from rankcomb.prover.summation import (
     Telescoping,
     antidifference,
+    averaged,
     between,
     case_in_range,
     common_range,
@@ -183,22 +184,14 @@ def _close_product(
 
 
 def symmetrise(goal: Goal, term: Term, solve: Tactic, finish: Tactic) -> Proof | None:
-    """Average a sum with its reverse, if they differ by a power such as q^k: Paule's way to a lower order."""
+    """Put the average of a sum and its reverse in its place."""
     index, ends = index_for([term], goal.names), limits(term, goal.region)
-    if ends is None:
+    if ends is None or (mean := averaged(term, goal.region, index)) is None:
         return None
-    k, normaliser = Polynomial.of(index), Normaliser(between(goal.region, index, *ends))
-    bodies = [body_at(term, k), body_at(term, ends[0] + ends[1] - k)]
-    forward, backward = map(normaliser.form, bodies)
-    ratio = (backward * forward**-1).ratio() if len(forward.terms) == 1 else None
-    if not ratio or ratio.number() is not None or len(ratio.num) + len(ratio.den) > 2:
-        return None
-    half = num(Fraction(1, 2))
-    mean = call("sum", mul(half, add(1, ratio_term(ratio, normaliser.field)), bodies[0]), k, *ends)
-    reverse = make_step(
-        "reindex", sum=call("sum", bodies[1], k, *ends), offset=ends[0] + ends[1], reverse=True
-    )
-    sums = (term, call("sum", bodies[1], k, *ends), mean)
+    k, half = Polynomial.of(index), num(Fraction(1, 2))
+    backward = call("sum", body_at(term, ends[0] + ends[1] - k), k, *ends)
+    reverse = make_step("reindex", sum=backward, offset=ends[0] + ends[1], reverse=True)
+    sums = (term, backward, mean)
     termwise = Telescoping(sums, (half, half, MINUS_ONE), index, *ends, ZERO).step()
 
     def by_reversal(part: Goal) -> Proof:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from rankcomb.prover.rebuilding import ratio_term, rebuild, simplified
 from rankcomb.prover.tactics import make_step
 from rankcomb.symbolic.algebra import add, call, mul, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, fresh_name
+from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, fresh_name, num
 
 # How many terms to set aside at the low and the high end, where an antidifference has poles there.
 TRIMS = ((0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 2), (3, 3))
@@ -255,3 +256,16 @@ def case_in_range(term: Term, region: Region, index: str, need: Rejected) -> dic
 def gap(telescoping: Telescoping, region: Region) -> Term:
     """The statement, as an expression that is zero."""
     return sub(telescoping.left_side(), telescoping.right_side(region))
+
+
+def averaged(term: Term, region: Region, index: str) -> Term | None:
+    """The mean of a sum and its reverse, if they differ by a power like q^k: Paule's way to a lower order."""
+    if (ends := limits(term, region)) is None:
+        return None
+    k, normaliser = Polynomial.of(index), Normaliser(between(region, index, *ends))
+    body = body_at(term, k)
+    forward, backward = map(normaliser.form, (body, body_at(term, ends[0] + ends[1] - k)))
+    ratio = (backward * forward**-1).ratio() if len(forward.terms) == 1 else None
+    if not ratio or ratio.number() is not None or len(ratio.num) + len(ratio.den) > 2:
+        return None
+    return call("sum", mul(num(Fraction(1, 2)), add(1, ratio_term(ratio, normaliser.field)), body), k, *ends)

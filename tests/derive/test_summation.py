@@ -6,10 +6,17 @@ import pytest
 import sympy as sp
 
 import rankcomb as rc
+from rankcomb.prover.points import stand_in_values
 from rankcomb.symbolic.conversion import from_sympy
 from rankcomb.symbolic.parser import parse_term
 
-VALUES = {"q": Fraction(2, 3), "x": Fraction(-3, 5), "a": Fraction(1, 7)}
+VALUES = {
+    "q": Fraction(2, 3),
+    "x": Fraction(-3, 5),
+    "y": Fraction(5, 11),
+    "z": Fraction(4, 13),
+    "a": Fraction(1, 7),
+}
 n = sp.Symbol("n")
 
 
@@ -32,6 +39,8 @@ n = sp.Symbol("n")
         "sum((-1)^k*qbinomial(n,k,q), k, 0, n)",
         "sum(q^k*qbinomial(n,k,q^2), k, 0, n)",
         "sum((m-1)^k*f(n,k,x), k, 0, n)",
+        "sum((-1)^k*q^(k*(3k+1)/2)*qbinomial(2m,m+k,q)^3, k, -m, m)",
+        "sum((x+2k)*rf(x,k)*rf(y,k)*rf(z,k)*rf(-n,k)/(k!*rf(1+x-y,k)*rf(1+x-z,k)*rf(1+x+n,k)), k, 0, n)",
         "product(1 - 1/j^2, j, 2, n)",
         "product(1 + q^j + q^(2j), j, 1, n)",
         "f(n,3,a)",
@@ -44,6 +53,13 @@ def test_a_closed_form_is_proved_and_has_the_sums_values(text):
     for first, second in [*itertools.product(range(5), range(4)), (23, 9), (8, 17)]:
         point = {**VALUES, "n": first, "m": second}
         assert plain.value(from_sympy(found.expr), point) == plain.value(parse_term(text), point)
+
+
+def test_a_pole_that_only_a_stand_in_meets_is_no_pole():
+    (x,) = stand_in_values(frozenset("x")).values()
+    found = rc.closed_form(f"sum(binomial(n,k)/(x - {x}), k, 0, n)")
+    assert found.kind == "closed form"
+    assert plain.value(from_sympy(found.expr), {"n": 5, "x": x + 2}) == 16
 
 
 def test_a_formula_that_fails_at_small_n_says_where_it_holds():
