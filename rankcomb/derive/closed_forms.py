@@ -1,9 +1,11 @@
 """A candidate closed form over a whole domain, by cases where it needs them."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from rankcomb.derive.recurrences import without_rounded_limits
 from rankcomb.prover.claims import Statement
 from rankcomb.prover.closing import close_ranges
 from rankcomb.prover.formulas import with_formulas
@@ -33,11 +35,14 @@ def enclosing_region(statement: Statement) -> Region:
 def candidates(statement: Statement) -> Iterator[Term]:
     """First with the cases merged that agree at small points, then with all cases kept."""
     origin = {name: Polynomial.of(name) for name in statement.integers}
-    seen = None
+    term, region, seen = with_formulas(statement.term), enclosing_region(statement), None
+    # A limit such as floor(n/2) would part a formula that is the same for even and odd n.
+    if (wider := without_rounded_limits(term, region)) != term:
+        with contextlib.suppress(Stuck, Rejected):
+            if (seen := _Piece(statement, wider, region, origin, True, 0).closed()) is not None:
+                yield seen
     for merge in (True, False):
-        whole = _Piece(
-            statement, with_formulas(statement.term), enclosing_region(statement), origin, merge, 0
-        )
+        whole = _Piece(statement, term, region, origin, merge, 0)
         if (found := whole.closed()) is not None and found != seen:
             yield (seen := found)
 
@@ -93,7 +98,7 @@ class _Piece:
         for constraint in self.region.constraints:
             if case := halving(self.region, constraint, THIN):
                 return self._by_case(case)
-        raise Stuck("a sum or product in it neither telescopes nor has a recurrence of order 1")
+        raise Stuck("a sum or product in it neither telescopes nor has a recurrence that can be solved")
 
     def _by_case(self, case: Case) -> Term | None:
         quotient = fresh_name(self.region.variables | self.term.free)

@@ -42,7 +42,7 @@ class Candidate(NamedTuple):
 
 def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
     """Where the form of the expression needs cases, it follows the one in which `variable` is large."""
-    term, forward = _without_rounded_limits(with_formulas(term), region), Direction(variable, -1)
+    term, forward = without_rounded_limits(with_formulas(term), region), Direction(variable, -1)
     if (last := _last_term(term, region, forward)) is not None:
         return Candidate([MINUS_ONE, ONE], last, region)
     for _ in range(MAX_RESTARTS):
@@ -83,7 +83,7 @@ def _last_term(term: Term, region: Region, forward: Direction) -> Term | None:
     return body_at(term, high + 1)
 
 
-def _without_rounded_limits(term: Term, region: Region) -> Term:
+def without_rounded_limits(term: Term, region: Region) -> Term:
     """A limit such as floor(n/2) often just marks where the terms become zero; n then serves as well."""
 
     def widen(part: Term) -> Term:

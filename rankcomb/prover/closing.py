@@ -4,6 +4,7 @@ import contextlib
 import itertools
 from collections.abc import Iterator
 
+from rankcomb.prover.exponentials import Exponentials
 from rankcomb.prover.induction import directions
 from rankcomb.prover.kernel.definedness import require_nonzero
 from rankcomb.prover.kernel.field import Ratio, constant
@@ -129,19 +130,32 @@ def _solve_recurrence(term: Term, region: Region, direction: Direction, order: i
     if known is None or (order > 1 and recurrence(term, region, direction, order - 1, term.args[1].value)):
         return None
     weights, right = known.telescoping.weights, known.telescoping.right_side(known.region)
-    if order > 1:
-        if all(weight == ZERO for weight in weights[1:-1]):
-            raise NeedsCase(Residues(name, order))
-        fitted = _fitted_ratio(term, region, name, lower[0])
-        if fitted is None:
-            return None
-        weights, right = fitted, ZERO
-    for delay, candidate in _unrolled(term, region, name, lower[0], weights, right):
+    if order == 1:
+        candidates = _unrolled(term, region, name, lower[0], weights, right)
+    elif all(weight == ZERO for weight in weights[1:-1]):
+        raise NeedsCase(Residues(name, order))
+    else:
+        candidates = _beyond_first_order(term, region, name, lower[0], weights)
+    for delay, candidate in candidates:
         if nonzero_point(sub(term, candidate), region.where(lower[0] - delay), SAMPLE_POINTS) is None:
             if delay and nonzero_point(sub(term, candidate), region, SAMPLE_POINTS):
                 raise NeedsCase(Sign(lower[0] - delay))
             return candidate
     return None
+
+
+def _beyond_first_order(
+    term: Term, region: Region, name: str, steps: Polynomial, weights: tuple[Term, ...]
+) -> Iterator[tuple[int, Term]]:
+    """Sums of powers, or solutions of a shorter recurrence, each started later and later."""
+    if powers := Exponentials(weights, region, name):
+        for delay in range(len(weights)):
+            first, later = Polynomial.of(name) - steps + delay, region.where(steps - delay)
+            places = [{name: first + i} for i in range(len(weights) - 1)]
+            values = [close_ranges(substitute(term, at), later.substitute(at)) for at in places]
+            yield delay, simplified(powers.through(values, steps - delay), later)
+    elif fitted := _fitted_ratio(term, region, name, steps):
+        yield from _unrolled(term, region, name, steps, fitted, ZERO)
 
 
 def _unrolled(

@@ -32,6 +32,12 @@ n = sp.Symbol("n")
         "sum(binomial(n,2k), k, 0, n)",
         "sum((-1)^k*binomial(n,k)^2, k, 0, n)",
         "sum((-1)^k*binomial(n,k)*binomial(3k,n), k, 0, n)",
+        "sum(6^k*binomial(n-k,k), k, 0, n)",
+        "sum((-1/4)^k*binomial(n-k,k), k, 0, floor(n/2))",
+        "sum(binomial(n-k,k)*(-x*y)^k*(x+y)^(n-2k), k, 0, floor(n/2))",
+        "sum(binomial(n+m,2k)*x^(2k), k, 0, n+m)",
+        "sum(binomial(n,3k), k, 0, n)",
+        "sum((-1)^k*binomial(n,2k), k, 0, n)",
         "sum(floor(k/3), k, 0, n)",
         "sum(x^k, k, m, n)",
         "sum(sum(j*k, j, 1, k), k, 1, n)",
@@ -101,6 +107,14 @@ def test_a_recurrence_and_its_initial_values_generate_the_sequence(text, given, 
             equation = (found.expr.lhs - found.expr.rhs).subs(n, at - order).subs(numbers).subs(known).doit()
             (known[S(at)],) = sp.solve(equation, S(at))
         assert known[S(at)] == plain.value(parse_term(text), {**VALUES, "m": 4, "n": at})
+
+
+def test_a_rounded_limit_that_only_marks_zeros_parts_no_formula():
+    assert rc.closed_form("sum((-1/4)^k*binomial(n-k,k), k, 0, floor(n/2))").expr == (n + 1) / 2**n
+
+
+def test_irrational_roots_leave_the_recurrence():
+    assert rc.closed_form("sum(binomial(n-k,k), k, 0, n)").kind == "recurrence"
 
 
 def test_without_a_closed_form_the_recurrence_comes():
