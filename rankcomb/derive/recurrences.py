@@ -64,7 +64,10 @@ def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
             return Candidate([mul(sign, w) for w in plan.weights], mul(sign, plan.remainder()), plan.region)
         except Rejected as refusal:
             case = refusal.case
-            if not is_open(case, region) or isinstance(case, Residues):
+            if isinstance(case, Residues):
+                name, modulus = case.variable, case.modulus
+                raise Stuck(f"{refusal}; for one class, write {modulus}{name} + 1 for {name}") from None
+            if not is_open(case, region):
                 raise Stuck(str(refusal)) from None
             parts = [part for part, _ in branches(region, case)]
             region = min(

@@ -117,6 +117,12 @@ def test_irrational_roots_leave_the_recurrence():
     assert rc.closed_form("sum(binomial(n-k,k), k, 0, n)").kind == "recurrence"
 
 
+def test_a_recurrence_that_depends_on_a_remainder_says_how_to_get_one():
+    text = "sum(2^k*binomial({0},k), k, 0, floor(({0})/2))"
+    assert "write 2n + 1" in rc.recurrence(text.format("n"), "n").reason
+    assert rc.recurrence(text.format("2n + 1"), "n").kind == "recurrence"
+
+
 def test_without_a_closed_form_the_recurrence_comes():
     found = rc.closed_form("sum(binomial(n,k)^3, k, 0, n)")
     assert found.kind == "recurrence" and found.initial_values == {0: 1, 1: 2}
