@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 
@@ -101,9 +102,8 @@ def _between_groups(
         times * (sum(x * x for x in scores) - Fraction(sum(scores) ** 2, N)) for scores, times in blocks
     )
     sums = holding(outcomes.sums, multiple * max(total, 1) ** 2)
-    squares = tally(
-        sum(row * row * (multiple // size) for row, size in zip(sums, sizes, strict=True)), outcomes.counts
-    )
+    terms = (row * row * (multiple // size) for row, size in zip(sums, sizes, strict=True))
+    squares = tally(reduce(np.add, terms), outcomes.counts)
     if not within:
         return Distribution._of(name, Tally([0], squares.counts))
     factor = Fraction(freedom) / within
