@@ -17,7 +17,7 @@ import time
 from fractions import Fraction
 
 import rankcomb as rc
-from rankcomb.counting.costs import estimate
+from rankcomb.counting.costs.estimates import estimate
 
 TARGETS = {"kruskal-wallis": [(3, 7), (3, 25), (4, 6)], "friedman": [(4, 30), (5, 12), (6, 6)]}
 FURTHER = {

@@ -20,8 +20,8 @@ import sympy as sp
 from alkahest.experimental import q_zeilberger, qbinomial
 
 import rankcomb as rc
-from rankcomb.derive.closed_forms import enclosing_region
-from rankcomb.derive.recurrences import find_recurrence
+from rankcomb.derive.sums.closed_forms import enclosing_region
+from rankcomb.derive.sums.recurrences import find_recurrence
 from rankcomb.prover.claims import read_statement
 from rankcomb.symbolic.conversion import to_sympy
 

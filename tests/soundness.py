@@ -15,12 +15,12 @@ from pathlib import Path
 import plain
 
 import rankcomb as rc
-from rankcomb.derive.closed_forms import candidates, enclosing_region
-from rankcomb.derive.recurrences import find_recurrence
+from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
+from rankcomb.derive.sums.recurrences import find_recurrence
 from rankcomb.prover.claims import read_claim, read_statement
-from rankcomb.prover.kernel.signals import OutOfTime, Rejected, time_limit
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.proving import search_proof
-from rankcomb.prover.tactics import FalseAt, Stuck
+from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.symbolic.algebra import substitute
 from rankcomb.symbolic.parser import parse_term
 from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, num, rewrite, subterms

@@ -26,7 +26,7 @@ def command(file: Path) -> None:
     """
     from rankcomb.prover.checking import certified
     from rankcomb.prover.claims import Statement
-    from rankcomb.prover.kernel.signals import Rejected
+    from rankcomb.prover.kernel.refusals import Rejected
 
     with click.open_file(file, "rb") as stream:
         content = stream.read()

@@ -8,9 +8,9 @@ from functools import partial
 from rankcomb.arguments import exact
 from rankcomb.cli.table_formats import Cell, Column, Table
 from rankcomb.cli.table_laws import LAWS, Request
-from rankcomb.counting.costs import Cost, estimate
+from rankcomb.counting.costs.estimates import Cost, estimate
+from rankcomb.display import integer, significant
 from rankcomb.errors import InputError
-from rankcomb.null.display import integer, significant
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
 

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from rankcomb.null.display import aligned, as_text, significant
+from rankcomb.display import aligned, as_text, significant
 
 Cell = int | Fraction | None
 

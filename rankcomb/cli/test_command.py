@@ -17,11 +17,11 @@ from typing import Any, NamedTuple
 import click
 
 import rankcomb as rc
-from rankcomb.cli import reading_designs
 from rankcomb.cli.options import limit_options
-from rankcomb.cli.reading_files import read_sheet
-from rankcomb.cli.reading_layouts import Layout, Roles, read_layout
-from rankcomb.cli.reading_tables import listing, read_table
+from rankcomb.datafiles import designs
+from rankcomb.datafiles.files import read_sheet
+from rankcomb.datafiles.layouts import Layout, Roles, read_layout
+from rankcomb.datafiles.tables import listing, read_table
 from rankcomb.errors import InputError
 from rankcomb.inference.result import TestResult as Result
 from rankcomb.inference.result import findings, report
@@ -116,13 +116,13 @@ def command(name: str, file: str, as_json: bool, **options: Any) -> None:
             f"{listing(layout.groups)}; {advice}"
         )
     if needs.design == "table":
-        design = reading_designs.two_way_table(layout, keywords.get("factor", "rows"))
+        design = designs.two_way_table(layout, keywords.get("factor", "rows"))
     elif needs.design == "sibships":
-        design = reading_designs.sibships(layout)
+        design = designs.sibships(layout)
     elif needs.design == "blocks":
-        design = reading_designs.matched_samples(layout)
+        design = designs.matched_samples(layout)
     else:
-        design = reading_designs.independent_groups(layout)
+        design = designs.independent_groups(layout)
     result = _labelled(function(*design.arguments, **keywords), design)
     sizes = result.sizes * len(design.labels) if len(result.sizes) == 1 else result.sizes
     groups = list(zip(design.labels, sizes, strict=True))
@@ -176,7 +176,7 @@ def _keywords(name: str, function: Any, options: dict[str, Any]) -> dict[str, An
     return keywords
 
 
-def _labelled(result: Result, design: reading_designs.Design) -> Result:
+def _labelled(result: Result, design: designs.Design) -> Result:
     """With the user's labels in place of positions."""
     details = dict(result.details)
     for key in POSITIONS:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz_poly
 
-from rankcomb.counting.costs import HUGE, Cost, binomial_bits, product_cost
-from rankcomb.counting.limbs import Limbs, carry, split_bytes
+from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
+from rankcomb.numerics.limbs import Limbs, carry, split_bytes
 from rankcomb.progress import track
 
 LIMB_BITS = 32

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpz
 
-from rankcomb.counting.costs import Cost, exp, multinomial_bits
+from rankcomb.counting.costs.estimates import Cost, exp, multinomial_bits
+from rankcomb.counting.costs.state_counts import Scores, log_count_vectors
 from rankcomb.counting.polynomials import multinomial
-from rankcomb.counting.state_costs import Scores, log_count_vectors
 from rankcomb.counting.tallies import Tally, unpack
 from rankcomb.progress import track
 

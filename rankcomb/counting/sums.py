@@ -9,11 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz
 
-from rankcomb.counting.costs import HUGE, Cost, binomial_bits
-from rankcomb.counting.grids import deal_by_grids
+from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits
+from rankcomb.counting.costs.state_counts import (
+    Block,
+    Scores,
+    filling_cost,
+    grids_cost,
+    scatter_cost,
+    states_cost,
+)
+from rankcomb.counting.dense_states import deal_by_grids
 from rankcomb.counting.polynomials import gaussian_binomial, gaussian_binomial_cost, multinomial
-from rankcomb.counting.state_costs import Block, Scores, filling_cost, grids_cost, scatter_cost, states_cost
-from rankcomb.counting.states import deal_and_fill, deal_by_states, scatter_by_states
+from rankcomb.counting.sparse_states import deal_and_fill, deal_by_states, scatter_by_states
 from rankcomb.counting.tallies import Outcomes, Tally, tally, unpack
 from rankcomb.progress import track
 

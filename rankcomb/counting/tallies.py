@@ -8,9 +8,9 @@ import numpy as np
 from flint import fmpz, fmpz_poly
 from numpy.typing import NDArray
 
-from rankcomb.counting.costs import Cost, exp, product_cost
-from rankcomb.counting.limbs import split_bytes
+from rankcomb.counting.costs.estimates import Cost, exp, product_cost
 from rankcomb.counting.polynomials import product
+from rankcomb.numerics.limbs import split_bytes
 from rankcomb.progress import track
 
 # int64 while that cannot wrap around, and Python's integers from then on.

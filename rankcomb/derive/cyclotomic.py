@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq_poly, fmpz, fmpz_poly
 
-from rankcomb.derive.algebra import evaluate_at, is_quotient, to_quotient, to_rational
 from rankcomb.derive.factorizations import Factor, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions, sole_variable
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
+from rankcomb.numerics.rational_functions import evaluate_at, is_quotient, to_quotient, to_rational
 from rankcomb.symbolic.ranges import evaluated, written_out
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from rankcomb.derive.algebra import cancelled, evaluate_at, is_quotient, to_quotient
 from rankcomb.derive.monomials import always_integer, as_monomial, never_negative
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
+from rankcomb.numerics.rational_functions import cancelled, evaluate_at, is_quotient, to_quotient
 from rankcomb.symbolic.functions import (
     cumulative_partition_gf,
     partition_gf,

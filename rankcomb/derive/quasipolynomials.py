@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from rankcomb.derive.algebra import evaluate_at, factored
+from rankcomb.numerics.rational_functions import evaluate_at, factored
 
 Table = list[fmpq_poly]
 LONGEST_JOINT_PERIOD = 60

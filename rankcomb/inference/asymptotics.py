@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, ctx
 
-from rankcomb.counting.tail_contour import fraction_from_log
+from rankcomb.counting.tails.contour import fraction_from_log
 
 FEWEST_TELLING = 10
 MANY_GROUPS = 30

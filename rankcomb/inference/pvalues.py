@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, Protocol, get_args
 import numpy as np
 
 from rankcomb.arguments import require_choice, whole_number
-from rankcomb.counting.tail_contour import ContourTails
+from rankcomb.counting.tails.contour import ContourTails
 from rankcomb.errors import TooLargeError, UnsupportedError
 from rankcomb.inference.resampling import Resampled, Resampling
 from rankcomb.inference.result import TestResult, log10, shown

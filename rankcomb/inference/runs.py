@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rankcomb.counting.tail_runs import mean_runs, mean_runs_counts
+from rankcomb.counting.tied_runs import mean_runs, mean_runs_counts
 from rankcomb.inference.asymptotics import Normal, sums_are_near_normal
 from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, TwoSided, find_pvalue
 from rankcomb.inference.ranking import group_labels, group_sums, rank

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from rankcomb.counting.tail_contour import ContourTails
-from rankcomb.counting.tail_scores import Scores
-from rankcomb.counting.tail_subsets import SubsetSumTails
+from rankcomb.counting.tails.contour import ContourTails
+from rankcomb.counting.tails.scores import Scores
+from rankcomb.counting.tails.subsets import SubsetSumTails
 from rankcomb.inference.asymptotics import Normal, chi_square_tail, sums_are_near_normal
 from rankcomb.inference.pvalues import Event, Null
 from rankcomb.inference.ranking import group_sums

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpz
 
 from rankcomb.arguments import require_choice
-from rankcomb.counting.tail_contour import fraction_from_log
+from rankcomb.counting.tails.contour import fraction_from_log
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import deviate, largest_deviate_tail
 from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, one_or_both_sides

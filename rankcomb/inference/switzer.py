@@ -12,7 +12,7 @@ from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
 from rankcomb.inference.samples import NanPolicy, Sample, read_groups
-from rankcomb.orders.bounds import bounds_from_data
+from rankcomb.orders.lattices.bounds import bounds_from_data
 
 
 def switzer_test(

@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from rankcomb.arguments import require_choice
-from rankcomb.counting.tail_contour import ContourTails
-from rankcomb.counting.tail_scores import Scores
+from rankcomb.counting.tails.contour import ContourTails
+from rankcomb.counting.tails.scores import Scores
 from rankcomb.inference.asymptotics import Normal
 from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, TwoSided, find_pvalue
 from rankcomb.inference.ranking import rank

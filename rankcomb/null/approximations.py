@@ -8,9 +8,9 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq
 
 from rankcomb.arguments import exact, listed, require_choice
+from rankcomb.display import listing
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.null.arguments import Number, group_sizes, read_count
-from rankcomb.null.display import listing
 
 
 class KruskalWallisMoments(NamedTuple):

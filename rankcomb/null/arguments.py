@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from rankcomb.arguments import is_collection, listed, ratio, whole_number
-from rankcomb.counting.state_costs import Block
+from rankcomb.counting.costs.state_counts import Block
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import require_within_limit
 

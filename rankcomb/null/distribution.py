@@ -11,11 +11,11 @@ from functools import cached_property
 from numbers import Rational, Real
 from typing import Any, NamedTuple, Self
 
+from rankcomb import display
 from rankcomb.arguments import exact, indeterminate, require_choice, whole_number
 from rankcomb.counting.tallies import Tally
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
-from rankcomb.null import display
 from rankcomb.null.arguments import Exact, Number, read_count, simplest
 
 TAILS = ("upper", "lower")

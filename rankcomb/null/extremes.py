@@ -8,9 +8,9 @@ import numpy as np
 from rankcomb.counting.polynomials import partition_counts
 from rankcomb.counting.sums import joint_sums, largest_sums
 from rankcomb.counting.tallies import Tally, integer_array, tally
+from rankcomb.display import described
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import Number, Scores, equal_sizes, read_count, scaled_scores
-from rankcomb.null.display import described
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.linear import class_sum, rank_sum
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from rankcomb import display
 from rankcomb.arguments import exact, indeterminate, is_collection, require_function
 from rankcomb.errors import InputError
-from rankcomb.null import display
 from rankcomb.null.arguments import Exact, Number
 from rankcomb.null.distribution import Distribution
 

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from rankcomb.arguments import exact, is_collection, listed
 from rankcomb.counting import tallies
-from rankcomb.counting.costs import binomial_bits, product_cost
+from rankcomb.counting.costs.estimates import binomial_bits, product_cost
 from rankcomb.counting.polynomials import partition_counts
 from rankcomb.counting.sums import subset_sums
 from rankcomb.counting.tallies import Tally, from_coefficients
+from rankcomb.display import described
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import Number, Scores, read_count, scaled_scores
-from rankcomb.null.display import described
 from rankcomb.null.distribution import Distribution, Factor
 
 

@@ -9,12 +9,19 @@ from fractions import Fraction
 from flint import fmpz, fmpz_poly
 
 from rankcomb.arguments import is_collection
-from rankcomb.counting.costs import Cost, binomial_bits, exp, log_binomial, multinomial_bits, product_cost
+from rankcomb.counting.costs.estimates import (
+    Cost,
+    binomial_bits,
+    exp,
+    log_binomial,
+    multinomial_bits,
+    product_cost,
+)
 from rankcomb.counting.polynomials import multinomial, product
 from rankcomb.counting.tallies import Tally, from_coefficients
+from rankcomb.display import described, listing
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import Scores, group_sizes, read_count, scaled_scores
-from rankcomb.null.display import described, listing
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
 

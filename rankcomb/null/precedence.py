@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from rankcomb.counting.costs import multinomial_bits, product_cost
+from rankcomb.counting.costs.estimates import multinomial_bits, product_cost
 from rankcomb.counting.polynomials import gaussian_binomial, gaussian_binomial_cost
 from rankcomb.counting.precedences import precedences
 from rankcomb.counting.tallies import Tally, from_coefficients, independent_sum
+from rankcomb.display import described, listing
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import Exact, Scores, equal_sizes, group_sizes, scaled_scores, simplest
-from rankcomb.null.display import described, listing
 from rankcomb.null.distribution import Distribution, Factor
 from rankcomb.null.joint import JointDistribution
 from rankcomb.null.linear import rank_sum

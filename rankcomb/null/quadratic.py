@@ -8,9 +8,10 @@ from functools import reduce
 
 import numpy as np
 
-from rankcomb.counting.state_costs import Block
+from rankcomb.counting.costs.state_counts import Block
 from rankcomb.counting.sums import joint_sums, subset_sums
 from rankcomb.counting.tallies import Outcomes, Tally, holding, independent_sum, integer_array, tally
+from rankcomb.display import described, listing
 from rankcomb.limits import require_within_limit
 from rankcomb.null.arguments import (
     Exact,
@@ -21,7 +22,6 @@ from rankcomb.null.arguments import (
     scaled_scores,
     simplest,
 )
-from rankcomb.null.display import described, listing
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.joint import JointDistribution
 

@@ -9,8 +9,17 @@ import networkx as nx
 
 from rankcomb.arguments import require_choice
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.counts import count_dominated
-from rankcomb.orders.export import ABOVE, BELOW, COLOURS, OBSERVED, UNRELATED, layers, read_lattice, roles
+from rankcomb.orders.lattices.counts import count_dominated
+from rankcomb.orders.lattices.export import (
+    ABOVE,
+    BELOW,
+    COLOURS,
+    OBSERVED,
+    UNRELATED,
+    layers,
+    read_lattice,
+    roles,
+)
 from rankcomb.orders.notation import Order, Ranks, Size, read_ranks, read_size, to_path
 from rankcomb.plots.canvas import BLUE, GREY, RED, axes_for, require_matplotlib
 

@@ -6,7 +6,7 @@ from typing import Any
 from rankcomb.limits import current_limit, past_time_limit
 from rankcomb.progress import waiting
 from rankcomb.prover.kernel.certificate import verify_certificate
-from rankcomb.prover.kernel.signals import OutOfTime, Rejected, time_limit
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.symbolic.terms import Term
 
 

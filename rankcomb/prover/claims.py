@@ -8,8 +8,8 @@ from typing import Any
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.prover.kernel.goals import domain_regions
+from rankcomb.prover.kernel.refusals import OutOfTime, TooBig, time_limit
 from rankcomb.prover.kernel.region import Region, negation
-from rankcomb.prover.kernel.signals import OutOfTime, TooBig, time_limit
 from rankcomb.prover.kernel.values import Evaluator, Undefined
 from rankcomb.prover.points import Point, points_by_size, stand_in_values
 from rankcomb.symbolic.parser import parse_conditions, parse_term

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rankcomb.prover.claims import Statement
-from rankcomb.prover.kernel.signals import OutOfTime, TooBig, check_time, time_limit
+from rankcomb.prover.kernel.refusals import OutOfTime, TooBig, check_time, time_limit
 from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
 from rankcomb.prover.points import Point, size, stand_in_values
 from rankcomb.symbolic.algebra import tidy

@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 
 from flint import fmpz
 
+from rankcomb.prover.kernel.refusals import Rejected, check_time
 from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.kernel.signals import Rejected, check_time
 from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import Term

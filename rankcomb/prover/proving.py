@@ -11,12 +11,12 @@ from rankcomb.prover.counterexamples import Examiner, Failure
 from rankcomb.prover.kernel.certificate import verify_certificate, write_certificate
 from rankcomb.prover.kernel.field import Ratio
 from rankcomb.prover.kernel.goals import claim_goals
-from rankcomb.prover.kernel.signals import MayFail, OutOfTime, Rejected, time_limit
+from rankcomb.prover.kernel.refusals import MayFail, OutOfTime, Rejected, time_limit
 from rankcomb.prover.kernel.values import Value
-from rankcomb.prover.narration import narrate
-from rankcomb.prover.search import Search
-from rankcomb.prover.tactics import FalseAt, Stuck
+from rankcomb.prover.search.strategy import Search
+from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.prover.verdict import Verdict
+from rankcomb.prover.wording.narration import narrate
 
 DEFAULT_TIMEOUT = 20.0
 # How many small points to try, and for how many seconds: before the proof search, and after it fails.

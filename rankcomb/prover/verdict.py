@@ -50,13 +50,13 @@ class Verdict:
     @property
     def statement_latex(self) -> str:
         """The claim as LaTeX, without delimiters."""
-        from rankcomb.prover.typesetting import statement_latex
+        from rankcomb.prover.wording.typesetting import statement_latex
 
         return statement_latex(self.claim)
 
     def to_latex(self) -> str:
         """The verdict, with its proof, as a LaTeX document."""
-        from rankcomb.prover.typesetting import latex_document
+        from rankcomb.prover.wording.typesetting import latex_document
 
         return latex_document(self.status, self.claim, self._findings(), self.steps)
 

@@ -6,10 +6,10 @@ from collections import Counter
 
 import pytest
 
-from rankcomb.counting.grids import deal_by_grids
+from rankcomb.counting.costs.state_counts import Block
+from rankcomb.counting.dense_states import deal_by_grids
 from rankcomb.counting.polynomials import gaussian_binomial, multinomial
-from rankcomb.counting.state_costs import Block
-from rankcomb.counting.states import deal_by_states
+from rankcomb.counting.sparse_states import deal_by_states
 from rankcomb.counting.sums import _subset_sums_by_halves, routes
 from rankcomb.counting.tallies import integer_array, tally
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, stats
 
 import rankcomb as rc
-from rankcomb.counting.tail_runs import mean_runs_counts
+from rankcomb.counting.tied_runs import mean_runs_counts
 from rankcomb.inference.asymptotics import both_tail
 from rankcomb.inference.normal_scores import expected_order_statistics
 from rankcomb.inference.runs import _variance

@@ -7,7 +7,7 @@ import pytest
 
 import rankcomb as rc
 from rankcomb import null
-from rankcomb.counting.costs import estimate
+from rankcomb.counting.costs.estimates import estimate
 
 
 def tied(length, distinct):

@@ -9,7 +9,7 @@ from scipy import stats
 
 import rankcomb as rc
 from rankcomb import orders, plots
-from rankcomb.orders.export import COLOURS
+from rankcomb.orders.lattices.export import COLOURS
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rankcomb.prover.kernel.goals import CERTIFICATE_LIMITS, claim_goals, read_name, read_term
+from rankcomb.prover.kernel.refusals import Rejected, check_time
 from rankcomb.prover.kernel.rules import Step, apply_step
-from rankcomb.prover.kernel.signals import Rejected, check_time
 from rankcomb.symbolic.parser import parse_conditions
 from rankcomb.symbolic.printing import show
 from rankcomb.symbolic.terms import Term

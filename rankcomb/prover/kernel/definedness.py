@@ -11,8 +11,8 @@ from functools import lru_cache
 from rankcomb.prover.kernel import normaliser as normal
 from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
 from rankcomb.prover.kernel.forms import Power
+from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign, check_time
 from rankcomb.prover.kernel.region import Region, branches
-from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign, check_time
 from rankcomb.prover.kernel.zeros import is_nonnegative, require_no_zero
 from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub, substitute_verbatim
 from rankcomb.symbolic.polynomial import Polynomial

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from rankcomb.counting.factoring import Factors, factor_within
-from rankcomb.prover.kernel.signals import OutOfTime, Rejected, TooBig, check_time, time_left
+from rankcomb.numerics.factoring import Factors, factor_within
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, check_time, time_left
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
 from rankcomb.symbolic.terms import Number
 

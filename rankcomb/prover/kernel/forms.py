@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rankcomb.prover.kernel.field import Base, Ratio, constant
-from rankcomb.prover.kernel.signals import TooBig
+from rankcomb.prover.kernel.refusals import TooBig
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
 from rankcomb.symbolic.terms import Term
 

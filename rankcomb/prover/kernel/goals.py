@@ -8,8 +8,8 @@ from typing import Any
 from rankcomb.errors import InputError
 from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.definitions import unabbreviated
+from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region, negation
-from rankcomb.prover.kernel.signals import Rejected
 from rankcomb.symbolic.algebra import sub, substitute, tidy
 from rankcomb.symbolic.parser import TextLimits, parse_term
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from rankcomb.prover.kernel import zeros
 from rankcomb.prover.kernel.field import Base, Ratio
 from rankcomb.prover.kernel.forms import Form, Ladder
+from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import negation, residues_for
-from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.symbolic.algebra import add, call, div, mul, power, sub
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import Term

@@ -14,8 +14,8 @@ from rankcomb.prover.kernel import ladders, powers, ranges
 from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
 from rankcomb.prover.kernel.field import Field, Ratio, constant
 from rankcomb.prover.kernel.forms import Atom, Form, Meaning, Opaque, Power
+from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues, check_time
 from rankcomb.prover.kernel.region import Region, negation, residues_for
-from rankcomb.prover.kernel.signals import NeedsCase, Rejected, Residues, check_time
 from rankcomb.symbolic.algebra import fingerprint, sub
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Term

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rankcomb.prover.kernel import definedness
 from rankcomb.prover.kernel.field import Base, Ratio, factor, prime_factors
 from rankcomb.prover.kernel.forms import Atom, Form, Power
-from rankcomb.prover.kernel.signals import MayFail, NeedsCase, Rejected
+from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
 from rankcomb.symbolic.terms import Term
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from rankcomb.prover.kernel import definedness
 from rankcomb.prover.kernel.forms import Atom, Form, Range
-from rankcomb.prover.kernel.signals import MayFail
+from rankcomb.prover.kernel.refusals import MayFail
 from rankcomb.symbolic.algebra import Operand, add, body_fingerprint, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import Term

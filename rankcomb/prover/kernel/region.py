@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from rankcomb.prover.kernel.signals import Case, NeedsCase, Residues, Sign, check_time
+from rankcomb.prover.kernel.refusals import Case, NeedsCase, Residues, Sign, check_time
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
 from rankcomb.symbolic.terms import fresh_name
 

@@ -13,8 +13,8 @@ from rankcomb.prover.kernel.definitions import ABBREVIATIONS, RECURSIONS, apply_
 from rankcomb.prover.kernel.goals import Fact, Goal, read_defined, read_integer, read_name, read_polynomial
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.refusals import Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import Region, branches
-from rankcomb.prover.kernel.signals import Rejected, Residues, Sign
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.symbolic.algebra import Operand, add, call, div, fingerprint, mul, sub, substitute, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial

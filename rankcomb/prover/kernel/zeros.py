@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from flint import fmpz_mpoly
 
 from rankcomb.prover.kernel.field import Base, Field, Ratio, factor
+from rankcomb.prover.kernel.refusals import Case, MayFail
 from rankcomb.prover.kernel.region import Region, negation
-from rankcomb.prover.kernel.signals import Case, MayFail
 from rankcomb.symbolic.polynomial import Polynomial
 
 MAX_COORDINATE_SYSTEMS = 120

@@ -1,0 +1,270 @@
+"""How many states a count of joint sums will meet, estimated in about a millisecond at any size.
+
+With given numbers of scores in the groups, the states are no more than the lattice points of the
+polytope of sums, and no more than the contingency tables of groups by distinct scores. The sum of
+that over all vectors of numbers is taken from a small seeded sample of them.
+"""
+
+import bisect
+import itertools
+import math
+import operator
+import random
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rankcomb.counting.costs.estimates import Cost, exp, log_binomial, multinomial_bits
+
+SAMPLES = 64
+GRID_LIMB_BITS = 52
+
+
+class Block(NamedTuple):
+    """Increasing scores, none negative, that are dealt out afresh `times` times."""
+
+    scores: Sequence[int]
+    times: int = 1
+
+
+class Scores:
+    """Sums over the first so many of some increasing scores. A range is never listed."""
+
+    def __init__(self, scores: Sequence[int]) -> None:
+        self.scores = scores
+        untied = isinstance(scores, range)
+        self._sums = None if untied else [0, *itertools.accumulate(scores)]
+        self._units = (
+            None if untied else [0, *itertools.accumulate((s - scores[0] for s in scores), math.gcd)]
+        )
+        self._tie_starts: list[int] = []
+        self._tie_sizes: list[int] = []
+        start = 0
+        for size in () if untied else Counter(scores).values():
+            if size > 1:
+                self._tie_starts.append(start)
+                self._tie_sizes.append(size)
+            start += size
+
+    def spread(self, dealt: int, taken: int) -> int:
+        """The largest less the smallest sum of `taken` of the first `dealt` scores."""
+        if self._sums is None:
+            return taken * (dealt - taken)
+        return self._sums[dealt] - self._sums[dealt - taken] - self._sums[taken]
+
+    def unit(self, dealt: int) -> int:
+        """The greatest common divisor of the differences of the first `dealt` scores."""
+        return 1 if self._units is None else self._units[dealt]
+
+    def ties(self, dealt: int) -> Counter[int]:
+        """How many of the values among the first `dealt` scores occur once, twice, and so on."""
+        begun = bisect.bisect_left(self._tie_starts, dealt)
+        sizes = self._tie_sizes[:begun]
+        if sizes:
+            sizes[-1] = min(sizes[-1], dealt - self._tie_starts[begun - 1])
+        ties = Counter(sizes)
+        ties[1] += dealt - sum(sizes)
+        return ties
+
+    def tie_at(self, index: int) -> tuple[int, int]:
+        """The start and the size of the group of equal scores that holds this index."""
+        start = bisect.bisect_left(self.scores, self.scores[index])
+        return start, bisect.bisect_right(self.scores, self.scores[index]) - start
+
+
+def bytes_per_move(groups: int, wide: bool) -> float:
+    """The memory of one step, for each state that it reaches before equal ones are merged."""
+    return 18 * groups + (70 if wide else 40)
+
+
+def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Cost:
+    groups, length = len(sizes), sum(sizes)
+    rounds = [0, *itertools.accumulate(block.times for block in blocks)]
+    scores = [Scores(block.scores) for block in blocks]
+    # What the blocks before each one have added: to the spread of a sum, the log of the tables, the unit.
+    whole = [
+        (each.spread(length, sizes[0]), _log_tables(sizes, each.ties(length)), each.unit(length))
+        for each in scores
+    ]
+    earlier = [(0, 0.0, 0)]
+    for block, (spread, tables, unit) in zip(blocks, whole, strict=True):
+        spreads, logs, units = earlier[-1]
+        earlier.append((spreads + spread * block.times, logs + tables * block.times, math.gcd(units, unit)))
+    generator = random.Random(0)
+    samples = []
+    for taken, log_weight in _sample(sizes, exchangeable):
+        done, log_chance = _skewed(generator.random(), rounds[-1] - 1, 2)
+        index = bisect.bisect_right(rounds, done) - 1
+        repeats, dealt = done - rounds[index], sum(taken)
+        spread, tables, unit = earlier[index]
+        spread += repeats * whole[index][0]
+        tables += repeats * whole[index][1] + _log_tables(taken, scores[index].ties(dealt))
+        unit = math.gcd(unit, scores[index].unit(length if repeats else dealt)) or 1
+        extents = [(spread + scores[index].spread(dealt, count)) // unit + 1 for count in taken]
+        log_states = _log_smaller(tables, _log_polytope(extents))
+        if exchangeable:
+            log_states -= _log_symmetry(taken, extents)
+        # A full group makes no move, but the attempt still costs.
+        log_weight += math.log(0.65 + 0.35 * sum(map(operator.lt, taken, sizes)) / groups)
+        samples.append((done * length + dealt, max(log_states, 0) + log_weight - log_chance))
+    total, peak = _total_and_peak(samples)
+    bits = multinomial_bits(list(sizes)) * rounds[-1]
+    return _merging_cost(groups, rounds[-1] * length, total, peak, bits, earlier[-1][0])
+
+
+def filling_cost(scores: Sequence[int], sizes: Sequence[int], exchangeable: bool) -> Cost:
+    """The cost of dealing fewer scores than the groups hold, and then filling them with one tied score."""
+    prefixes, length, groups = Scores(scores), sum(sizes), len(sizes)
+    states = []
+    for dealt in (len(scores) - len(scores) * i // 8 for i in range(8)):
+        tables = _log_tables(sizes, prefixes.ties(dealt) + Counter([length - dealt]))
+        unit = prefixes.unit(dealt) or 1
+        extents = [prefixes.spread(dealt, round(size * dealt / length)) // unit + 1 for size in sizes]
+        log_states = _log_smaller(
+            tables, log_count_vectors(sizes, dealt) + _log_polytope(extents), softness=1
+        )
+        states.append(1 + exp(log_states - exchangeable * math.lgamma(groups + 1)))
+    bits, total = multinomial_bits(list(sizes)), len(scores) * sum(states) / 8 + 2 * states[0]
+    return _merging_cost(groups, len(scores), total, max(states), bits, sum(scores))
+
+
+def log_count_vectors(sizes: Sequence[int], dealt: int) -> float:
+    """The log of about how many ways the groups have to share so many scores, by number alone."""
+    log_all = sum(math.log(size + 1) for size in sizes)
+    variance = sum(size * (size + 2) for size in sizes) / 12
+    return min(
+        log_all - math.log(2 * math.pi * variance) / 2,
+        log_all - math.log(max(sizes) + 1),
+        log_binomial(min(dealt, sum(sizes) - dealt) + len(sizes) - 1, len(sizes) - 1),
+    )
+
+
+def scatter_cost(scores: Sequence[int], classes: int, watched: int) -> Cost:
+    prefixes, length = Scores(scores), len(scores)
+    rows = min(watched, length)
+    unwatched = watched < classes
+    states = []
+    for dealt in (length - length * i // 16 for i in range(16)):
+        mean = dealt / 2 if isinstance(scores, range) else min(sum(scores[:dealt]) // dealt + 1, 10**30)
+        ties, log_total = prefixes.ties(dealt), math.log(dealt * mean + 1)
+        # With so many watched classes in use: the assignments to them, and the partitions of the total.
+        states.append(
+            sum(
+                exp(
+                    _log_smaller(
+                        _log_assignments(ties, used + unwatched),
+                        (used + unwatched - 1) * log_total - math.lgamma(used + unwatched),
+                    )
+                    - math.lgamma(used + 1)
+                )
+                for used in range(1, min(rows, dealt, 60) + 1)
+            )
+        )
+    bits = length * math.log2(classes)
+    return _merging_cost(
+        rows + unwatched, length, length * sum(states) / 16, states[0], bits, scores[-1] * length
+    )
+
+
+def grids_cost(scores: Sequence[int], sizes: Sequence[int]) -> Cost:
+    groups = len(sizes)
+    prefixes = Scores(scores)
+
+    def log_cells(taken: Sequence[int]) -> float:
+        return sum(math.log(prefixes.spread(sum(taken), count) + 1) for count in sorted(taken)[:-1])
+
+    def limbs(taken: Sequence[int]) -> float:
+        return 1 + max(0, multinomial_bits(list(taken)) - log_cells(taken)) // GRID_LIMB_BITS
+
+    sample = list(_sample(sizes, exchangeable=True))
+    grids = sum(exp(log_weight) for _, log_weight in sample) / SAMPLES
+    words, peak = _total_and_peak(
+        [(sum(taken), log_cells(taken) + math.log(limbs(taken)) + weight) for taken, weight in sample]
+    )
+    last = exp(log_cells(sizes)) * (1 if limbs(sizes) == 1 else 1 + limbs(sizes))
+    return Cost(grids * groups * 2e-5 + words * groups * 1.4e-9 + last * 1e-7, (peak * 8 + last * 50) / 1e9)
+
+
+def _merging_cost(groups: int, steps: int, total: float, peak: float, bits: float, spread: int) -> Cost:
+    per_move = 3.5e-8 + 6e-9 * groups + (4e-8 + bits * 5e-11) * (bits > 70) + 3e-7 * groups * (spread > 2**56)
+    return Cost(
+        steps * (6e-5 + 1e-5 * groups + 2e-6 * groups**2) + total * groups * per_move,
+        peak * (groups * bytes_per_move(groups, bits > 70 or spread > 2**56) + bits / 4) / 1e9,
+    )
+
+
+def _sample(sizes: Sequence[int], exchangeable: bool) -> Iterator[tuple[list[int], float]]:
+    """Vectors of numbers taken by the groups, each with the log of how many vectors it stands for."""
+    generator = random.Random(1)
+    ascending = sorted(sizes)
+    # Each group's draws are stratified. Nearly full groups hold most states, so they are drawn more often.
+    strata = [generator.sample(range(SAMPLES), SAMPLES) for _ in range(min(len(sizes), SAMPLES))]
+    for index in range(SAMPLES):
+        draws = [
+            _skewed((strata[group % SAMPLES][index] + generator.random()) / SAMPLES, size, 1)
+            for group, size in enumerate(sizes)
+        ]
+        taken = [count for count, _ in draws]
+        log_weight = -sum(log_chance for _, log_chance in draws)
+        if exchangeable:
+            # Every order of these numbers that fits the sizes is the same vector, and as likely.
+            for placed, count in enumerate(sorted(taken, reverse=True)):
+                log_weight -= math.log(len(sizes) - bisect.bisect_left(ascending, count) - placed)
+            log_weight += sum(math.lgamma(times + 1) for times in Counter(taken).values())
+        yield taken, log_weight
+
+
+def _skewed(uniform: float, most: int, power: int) -> tuple[int, float]:
+    """A number in 0..most with a chance that grows as its power, and the log of that chance."""
+    number = min(most, int((most + 1) * uniform ** (1 / (power + 1))))
+    weight = (number + 1) ** (power + 1) - number ** (power + 1)
+    return number, math.log(weight) - (power + 1) * math.log(most + 1)
+
+
+def _total_and_peak(samples: list[tuple[int, float]]) -> tuple[float, float]:
+    """From (step, log of states) samples: the states of all steps, and those of the widest step."""
+    weights = [exp(log_states) / len(samples) for _, log_states in samples]
+    total, last = sum(weights), max(step for step, _ in samples)
+    # The states build up over the steps, so the peak is about as wide as its distance from the end.
+    width = sum(weight * (last - step) for (step, _), weight in zip(samples, weights, strict=True)) / total
+    return total, total / (1.5 + 1.5 * width)
+
+
+def _log_tables(taken: Sequence[int], ties: Counter[int]) -> float:
+    """The log of the number of contingency tables, by Jerdee, Kirkley and Newman's effective columns."""
+    rows, dealt = [count for count in taken if count], sum(taken)
+    squares = sum(size * size * times for size, times in ties.items())
+    if len(rows) < 2 or squares == dealt * dealt:
+        return 0.0
+    if squares == dealt:
+        return math.lgamma(dealt + 1) - sum(math.lgamma(count + 1) for count in rows)
+    columns = (dealt * dealt - dealt + (dealt * dealt - squares) / len(rows)) / (squares - dealt)
+    return (
+        sum(log_binomial(count + columns - 1, count) for count in rows)
+        + _log_assignments(ties, len(rows))
+        - log_binomial(dealt + len(rows) * columns - 1, dealt)
+    )
+
+
+def _log_assignments(ties: Counter[int], groups: int) -> float:
+    return sum(log_binomial(size + groups - 1, size) * times for size, times in ties.items())
+
+
+def _log_polytope(extents: list[int]) -> float:
+    """The log of the lattice points with a fixed total: the share of their box that a permutohedron fills."""
+    free = sorted(extent for extent in extents if extent > 1)[:-1]
+    fill = (len(free) - 1) * math.log(len(free) + 1) - len(free) * math.log(len(free)) if free else 0
+    return sum(map(math.log, free)) + fill
+
+
+def _log_symmetry(taken: list[int], extents: list[int]) -> float:
+    """The log of how many labelled states merge into one: less than k! where sums often coincide."""
+    return sum(
+        times * math.log(min(extent, 10**6)) - log_binomial(min(extent, 10**6) + times - 1, times)
+        for (_, extent), times in Counter(zip(taken, extents, strict=True)).items()
+    )
+
+
+def _log_smaller(first: float, second: float, softness: float = 2) -> float:
+    """A soft minimum of two bounds: where they are near each other, neither is reached."""
+    return min(first, second) - softness * math.log1p(math.exp(-abs(first - second) / softness))

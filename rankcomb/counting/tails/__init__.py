@@ -1,0 +1,1 @@
+"""Single tails of a law, without the whole law."""

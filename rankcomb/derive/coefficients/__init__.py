@@ -1,0 +1,1 @@
+"""Coefficients and tails of generating functions."""

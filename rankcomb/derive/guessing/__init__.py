@@ -1,0 +1,1 @@
+"""Formulas and recurrences that fit given values."""

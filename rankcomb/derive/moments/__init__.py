@@ -1,0 +1,1 @@
+"""Moments and cumulants of the law that a generating function counts."""

@@ -1,0 +1,1 @@
+"""Closed forms and recurrences of sums, each with its proof."""

@@ -1,0 +1,119 @@
+"""A candidate linear recurrence for an expression, with polynomial coefficients."""
+
+from typing import NamedTuple
+
+from rankcomb.prover.kernel.definedness import require_defined
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues
+from rankcomb.prover.kernel.region import Region, branches
+from rankcomb.prover.kernel.rules import apply_step
+from rankcomb.prover.points import nonzero_point, upper_bound
+from rankcomb.prover.search.formulas import with_formulas
+from rankcomb.prover.search.induction import find_recurrences, moves, plan_induction
+from rankcomb.prover.search.strategy import MAX_ORDER
+from rankcomb.prover.search.tactics import Stuck, is_open
+from rankcomb.prover.summation.closed_sums import close_ranges
+from rankcomb.prover.summation.telescoping import (
+    Direction,
+    antidifference,
+    between,
+    case_in_range,
+    index_for,
+    limits,
+    ranges_in,
+)
+from rankcomb.symbolic.algebra import call, mul, sub, tidy
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, RANGES, ZERO, Term, mentions, rewrite, sym
+
+MAX_RESTARTS = 30
+SAMPLE_POINTS = 16
+
+
+class Candidate(NamedTuple):
+    """The sum of weights[j] times the expression at n + j is `right`, at least on `region`."""
+
+    weights: list[Term]
+    right: Term
+    region: Region
+
+
+def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:
+    """Where the form of the expression needs cases, it follows the one in which `variable` is large."""
+    term, forward = without_rounded_limits(with_formulas(term), region), Direction(variable, -1)
+    if (last := _last_term(term, region, forward)) is not None:
+        return Candidate([MINUS_ONE, ONE], last, region)
+    for _ in range(MAX_RESTARTS):
+        try:
+            require_defined(term, region)
+            ranges = ranges_in(Normaliser(region).form(term))
+            prepared = next(filter(None, (_prepared(term, part, region, forward) for part in ranges)), None)
+            if prepared is not None:
+                term = prepared
+                continue
+            if not Normaliser(region).form(term):
+                return Candidate([ZERO, ONE], ZERO, region)
+            goal = Goal(term, region)
+            recurrences = find_recurrences(goal, forward, ranges, MAX_ORDER)
+            plan = None if recurrences is None else plan_induction(goal, forward, ranges, recurrences)
+            if plan is None:
+                raise Stuck(f"creative telescoping finds none up to order {MAX_ORDER}")
+            sign = -1 if repr(plan.weights[-1]).startswith("-") else 1
+            return Candidate([mul(sign, w) for w in plan.weights], mul(sign, plan.remainder()), plan.region)
+        except Rejected as refusal:
+            case = refusal.case
+            if isinstance(case, Residues):
+                name, modulus = case.variable, case.modulus
+                raise Stuck(f"{refusal}; for one class, write {modulus}{name} + 1 for {name}") from None
+            if not is_open(case, region):
+                raise Stuck(str(refusal)) from None
+            parts = [part for part, _ in branches(region, case)]
+            region = min(
+                parts, key=lambda p: sum(upper_bound(p, Polynomial.of(v)) is not None for v in p.variables)
+            )
+    raise Stuck("the cases go too deep")
+
+
+def _last_term(term: Term, region: Region, forward: Direction) -> Term | None:
+    """For a lone sum that only gains a term with each step, that term, whatever its shape."""
+    if term.op != "sum" or moves(term, forward) or forward.variable in term.args[2].free:
+        return None
+    low, high = map(as_polynomial, term.args[2:])
+    if low is None or high is None or high.slope(forward.variable) != 1 or not region.holds(high - low + 1):
+        return None
+    return body_at(term, high + 1)
+
+
+def without_rounded_limits(term: Term, region: Region) -> Term:
+    """A limit such as floor(n/2) often just marks where the terms become zero; n then serves as well."""
+
+    def widen(part: Term) -> Term:
+        if part.op != "sum" or part.args[3].op not in ("floor", "ceiling") or not part.free <= term.free:
+            return part
+        inner = as_polynomial(part.args[3].args[0])
+        wider = part if inner is None else call("sum", *part.args[:3], inner.cleared())
+        return part if nonzero_point(sub(part, wider), region, SAMPLE_POINTS) else wider
+
+    return rewrite(term, widen)
+
+
+def _prepared(whole: Term, term: Term, region: Region, direction: Direction) -> Term | None:
+    """`whole`, with one sum or product brought nearer to a shape that has a recurrence."""
+    ends, index = limits(term, region), index_for([term], region.variables | whole.free)
+    if ends is None or not moves(term, direction):
+        return None
+    new = term
+    try:
+        if term.op == "product":
+            new = close_ranges(term, region)
+        elif mentions(term.args[0], *RANGES):
+            body = close_ranges(body_at(term, sym(index)), between(region, index, *ends))
+            new = call("sum", body, sym(index), *ends) if not mentions(body, "sum") else term
+        if new == term and term.op == "sum" and (found := antidifference(term, region, index)):
+            new = found.right_side(region) if region.decide(found.length) else term
+    except NeedsCase as need:
+        return apply_step(Goal(whole, region), case_in_range(term, region, index, need))[0].expression
+    changed = tidy(rewrite(whole, lambda part: new if part == term else part))
+    return None if changed == whole else changed

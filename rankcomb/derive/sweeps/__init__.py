@@ -1,0 +1,1 @@
+"""Predicates and functions over grids of parameters."""

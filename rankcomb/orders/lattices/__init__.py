@@ -1,0 +1,1 @@
+"""The dominance orders, their counts and Switzer's bounds."""

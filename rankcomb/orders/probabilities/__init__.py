@@ -1,0 +1,1 @@
+"""Probabilities of rank orders under alternatives."""

@@ -1,0 +1,1 @@
+"""Rejection regions and their power."""

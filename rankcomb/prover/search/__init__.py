@@ -1,0 +1,1 @@
+"""The tactics, and the order in which they are tried."""

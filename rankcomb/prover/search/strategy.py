@@ -1,0 +1,221 @@
+"""The proof search: what to try on a goal, and in which order."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from rankcomb.prover.kernel.forms import Form, Opaque
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign, TooBig, check_time
+from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.prover.points import nonzero_point, region_points
+from rankcomb.prover.search import induction, sum_tactics
+from rankcomb.prover.search.formulas import replace_generating_function
+from rankcomb.prover.search.tactics import (
+    FalseAt,
+    Proof,
+    Stuck,
+    by_case,
+    by_values,
+    halving,
+    is_open,
+    make_step,
+    settle,
+    take,
+)
+from rankcomb.prover.summation.rebuilding import simplified
+from rankcomb.prover.summation.telescoping import THIN, Direction, limits, ranges_in, supports
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import RANGES, ZERO, Term
+
+MAX_DEPTH = 70
+MAX_INDUCTIONS = 7
+MAX_ORDER = 6
+MAX_ENUMERATED = 1000
+
+Attempt = Callable[[], Proof | None]
+
+
+@dataclass(frozen=True)
+class Search:
+    """With `sample`, goals are tried at a few points, so that a false one ends the search at once."""
+
+    sample: bool = True
+    keep_functions: bool = False  # while the product forms of f and g are themselves proved
+    keep_products: bool = False  # likewise, while a closed form of a product is proved
+    swapped: bool = False
+    depth: int = 0
+    inductions: int = 0
+
+    def solve(self, goal: Goal) -> Proof:
+        check_time()
+        if self.depth > MAX_DEPTH:
+            raise Stuck("the cases go too deep")
+        deeper = replace(self, depth=self.depth + 1)
+        if proof := settle(goal, deeper.solve):
+            return proof
+        attempts, failure = deeper._attempts(goal), None
+        while True:
+            try:
+                attempt = next(attempts, None)
+                if attempt is None:
+                    raise failure or Stuck(f"no method applies to {_shortened(goal.expression)} = 0")
+                try:
+                    proof = attempt()
+                except Stuck as stuck:
+                    failure = failure or stuck
+                if proof is not None:
+                    return proof
+            except Rejected as refusal:
+                if is_open(refusal.case, goal.region):
+                    return by_case(goal, refusal.case, deeper.solve)
+                failure = failure or Stuck(str(refusal))
+
+    def finish(self, goal: Goal) -> Proof:
+        """Solve what a step has left, after clearing away the parts of it that cancel."""
+        if not goal.region.is_empty():
+            simpler = simplified(goal.expression, goal.region)
+            if simpler == ZERO and simpler is not goal.expression:
+                return Proof(goal, make_step("zero"), ())
+            if simpler.op != "num" and simpler is not goal.expression:
+                try:
+                    return take(goal, make_step("simplify", to=simpler), self.solve)
+                except Rejected:
+                    pass
+        return self.solve(goal)
+
+    def _attempts(self, goal: Goal) -> Iterator[Attempt]:
+        expression, region = goal.expression, goal.region
+        if not expression.free & region.variables:
+            yield lambda: self._evaluate(goal)
+        if not self.keep_functions:
+            algebra = replace(self, keep_functions=True, sample=False).solve
+            yield lambda: replace_generating_function(goal, self.solve, algebra)
+        normaliser = Normaliser(region)
+        if (
+            not self.keep_functions
+            and (pruned := _without_dead_branches(expression, normaliser)) != expression
+        ):
+            yield lambda: self._prune(goal, pruned)
+        form = normaliser.form(expression)
+        if not form:
+            yield lambda: Proof(goal, make_step("zero"), ())
+        if self.sample and (point := nonzero_point(expression, region, 3)) and self._is_false(goal, point):
+            raise FalseAt(point)
+        ranges = ranges_in(form)
+        lengths = [ends[1] - ends[0] for term in ranges if (ends := limits(term, region))]
+        extents = [*lengths, *[c for c in region.constraints if c.variables & expression.free]]
+        yield lambda: self._enumerate(goal, extents, THIN)
+        if ranges:
+            yield from self._attempts_on_ranges(goal, form, normaliser, ranges)
+        else:
+            yield from self._attempts_without_ranges(goal, form, normaliser)
+        yield lambda: self._enumerate(goal, extents, MAX_ENUMERATED)
+        for name in sorted(expression.free & region.variables):
+            if not any(name in constraint.variables for constraint in region.constraints):
+                raise NeedsCase(Sign(Polynomial.of(name)))  # induction needs somewhere to start
+
+    def _attempts_on_ranges(
+        self, goal: Goal, form: Form, normaliser: Normaliser, ranges: list[Term]
+    ) -> Iterator[Attempt]:
+        sums = [term for term in ranges if term.op == "sum"]
+        yield lambda: sum_tactics.telescope_together(goal, form, normaliser, self.solve, self.finish)
+        for term in sums:
+            yield partial(sum_tactics.close_by_telescoping, goal, term, self.solve, self.finish)
+        ways = induction.directions(goal.expression, goal.region, ranges)
+        for way in ways:
+            if not any(induction.moves(term, way) for term in ranges):
+                yield partial(self._induct, goal, way, ranges, 0)
+        for term in sums if self.keep_products else ranges:
+            yield partial(sum_tactics.prepare, goal, term, self.solve, self._induct_on_limit)
+        for term in ranges:
+            if term.op == "product":
+                yield partial(sum_tactics.cut_at_zero, goal, term, self.solve)
+        for term in sums:
+            yield partial(sum_tactics.close_where_nonlinear, goal, term, form, normaliser, self.solve)
+        tried: set[Direction] = set()
+        for order in range(1, MAX_ORDER + 1):
+            for way in ways:
+                if way not in tried:
+                    yield partial(self._induct, goal, way, ranges, order, tried)
+            for term in sums if order == 1 else []:
+                yield partial(sum_tactics.symmetrise, goal, term, self.solve, self.finish)
+        for term in sums:
+            if not self.swapped:
+                yield partial(sum_tactics.swap_order, goal, term, replace(self, swapped=True).solve)
+            yield partial(sum_tactics.cut_at_support, goal, term, self.solve)
+
+    def _attempts_without_ranges(self, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
+        for support in supports(form, normaliser):
+            raise NeedsCase(Sign(support))
+        if len(form.terms) > 1 and not any(isinstance(atom.meaning, Opaque) for atom in form.atoms()):
+            for way in induction.directions(goal.expression, goal.region, []):
+                yield partial(self._induct, goal, way, [], 0)
+        if len(form.terms) > 1:
+            normaliser.without_signs(form)
+
+    def _prune(self, goal: Goal, pruned: Term) -> Proof:
+        proof = take(goal, make_step("simplify", to=pruned), self.solve)
+        return replace(proof, remark="Keep the branch of If that applies.")
+
+    def _is_false(self, goal: Goal, point: dict[str, int]) -> bool:
+        try:
+            return bool(Evaluator(goal.expression.free - goal.region.variables).value(goal.expression, point))
+        except TooBig:
+            return False
+
+    def _evaluate(self, goal: Goal) -> Proof:
+        try:
+            return take(goal, make_step("evaluate"))
+        except TooBig as size:
+            raise Stuck(str(size)) from None
+        except Rejected:
+            point = next(region_points(goal.region), None)
+            raise (Stuck("a case is false") if point is None else FalseAt(point)) from None
+
+    def _enumerate(self, goal: Goal, extents: list[Polynomial], most: int) -> Proof | None:
+        for extent in extents:
+            if halving(goal.region, extent, most):
+                return by_values(goal, extent, most, self.solve)
+        return None
+
+    def _induct_on_limit(self, goal: Goal, name: str, term: Term) -> Proof:
+        try:
+            proof = settle(goal, self.solve) or self._induct(goal, Direction(name, 1), [term], 0)
+        except Rejected as refusal:
+            if not is_open(refusal.case, goal.region):
+                raise Stuck(str(refusal)) from None
+            return by_case(goal, refusal.case, replace(self, keep_products=True).solve)
+        if proof is None:
+            raise Stuck(f"no closed form was proved for {_shortened(term)}")
+        return proof
+
+    def _induct(
+        self, goal: Goal, way: Direction, ranges: list[Term], order: int, tried: set[Direction] | None = None
+    ) -> Proof | None:
+        """Induct with a recurrence of at most this order for each sum whose summand moves with `way`."""
+        if self.inductions >= MAX_INDUCTIONS:
+            return None
+        recurrences = induction.find_recurrences(goal, way, ranges, order)
+        if recurrences is None or (order and not recurrences):
+            return None
+        if tried is not None:
+            tried.add(way)
+        plan = induction.plan_induction(goal, way, ranges, recurrences)
+        inner = replace(self, inductions=self.inductions + 1)
+        return None if plan is None else induction.carry_out(goal, plan, inner.solve, inner.finish)
+
+
+def _without_dead_branches(term: Term, normaliser: Normaliser) -> Term:
+    """Otherwise every later step would carry, and rewrite, all the other cases of a long If."""
+    while term.op == "If" and (truth := normaliser.truth(term.args[0])) is not None:
+        term = term.args[1 if truth else 2]
+    if term.op in RANGES or term.op == "If" or not term.args:
+        return term
+    return Term(term.op, *[_without_dead_branches(arg, normaliser) for arg in term.args])
+
+
+def _shortened(term: Term) -> str:
+    text = repr(term)
+    return text if len(text) <= 300 else f"{text[:300]}..."

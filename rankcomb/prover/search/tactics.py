@@ -1,0 +1,145 @@
+"""Building proofs step by step. The kernel takes each step as it is proposed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeGuard
+
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.refusals import Case, Rejected, Residues, Sign
+from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.rules import apply_step
+from rankcomb.prover.points import Point, lower_bound, upper_bound
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import Term, fresh_name
+
+
+@dataclass(frozen=True)
+class Proof:
+    goal: Goal
+    step: dict[str, Any]
+    children: tuple["Proof", ...]
+    remark: str = ""  # a plainer statement of a lemma, for the reader only
+
+    def steps(self) -> Iterator[dict[str, Any]]:
+        yield self.step
+        for child in self.children:
+            yield from child.steps()
+
+
+Tactic = Callable[[Goal], Proof]
+
+
+class Stuck(Exception):
+    """No way was found to prove a goal."""
+
+
+class FalseAt(Exception):
+    """A goal seems false at a point, which is passed up in the variables of each goal above."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+
+
+def _spelled(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _spelled(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_spelled(item) for item in value]
+    return repr(value) if isinstance(value, Term | Polynomial) else value
+
+
+def make_step(rule: str, **arguments: Any) -> dict[str, Any]:
+    return {"rule": rule, **_spelled(arguments)}
+
+
+def take(goal: Goal, step: dict[str, Any], *tactics: Tactic) -> Proof:
+    """Apply `step`, and prove the goals left with `tactics`, the last serving for all that remain."""
+    subgoals = apply_step(goal, step)
+    return Proof(goal, step, tuple(tactics[min(i, len(tactics) - 1)](g) for i, g in enumerate(subgoals)))
+
+
+def _recovering(tactic: Tactic, name: str, value: Polynomial) -> Tactic:
+    def run(goal: Goal) -> Proof:
+        try:
+            return tactic(goal)
+        except FalseAt as false:
+            raise FalseAt({**false.point, name: int(value.at(false.point))}) from None
+
+    return run
+
+
+def by_case(goal: Goal, case: Case, *tactics: Tactic) -> Proof:
+    if isinstance(case, Sign):
+        return take(goal, make_step("split", at=case.polynomial), *tactics)
+    quotient = fresh_name(goal.names | _indices(goal.expression))
+    values = [Polynomial.of(quotient) * case.modulus + remainder for remainder in range(case.modulus)]
+    step = make_step("residues", variable=case.variable, modulus=case.modulus, quotient=quotient)
+    return take(goal, step, *[_recovering(tactics[0], case.variable, value) for value in values])
+
+
+def _indices(term: Term) -> frozenset[str]:
+    return term.free.union(*map(_indices, term.args))
+
+
+def is_open(case: Case | None, region: Region) -> TypeGuard[Case]:
+    """Whether splitting `region` by `case` would tell anything new."""
+    if case is None or not case.variables <= region.variables:
+        return False
+    return isinstance(case, Residues) or region.open_case(case.polynomial) is not None
+
+
+def equality(region: Region) -> tuple[str, Polynomial] | Residues | None:
+    """A variable that the region fixes and its value, or a split that leads to one."""
+    for constraint in region.constraints:
+        if not region.holds(-constraint):
+            continue
+        slopes = {name: constraint.slope(name) for name in sorted(constraint.variables, reverse=True)}
+        for name, slope in slopes.items():
+            if slope in (1, -1):
+                return name, Polynomial.of(name) - constraint * slope
+        if constraint.degree == 1:
+            smallest = min(abs(int(slope)) for slope in slopes.values() if slope)
+            return Residues(
+                next(name for name, slope in slopes.items() if slope and slope % smallest), smallest
+            )
+    return None
+
+
+def settle(goal: Goal, then: Tactic) -> Proof | None:
+    """The proof of a goal whose region is empty or has a variable too many; None for any other."""
+    if goal.region.is_empty():
+        return take(goal, make_step("empty"))
+    fixed = equality(goal.region)
+    if fixed is None:
+        return None
+    if isinstance(fixed, Residues):
+        return by_case(goal, fixed, then)
+    return take(goal, make_step("substitute", variable=fixed[0], value=fixed[1]), _recovering(then, *fixed))
+
+
+def halving(region: Region, polynomial: Polynomial, most: int) -> Sign | None:
+    """A split in the middle of the values of `polynomial`, if it takes from 2 to `most` + 1 of them."""
+    low, high = lower_bound(region, polynomial), upper_bound(region, polynomial)
+    if low is None or high is None or not 0 < high - low <= most:
+        return None
+    return Sign(polynomial - (low + high + 1) // 2)
+
+
+def by_values(goal: Goal, polynomial: Polynomial, most: int, then: Tactic) -> Proof:
+    """One case for each value of a polynomial that takes few."""
+    case = halving(goal.region, polynomial, most)
+    if case is None:
+        return then(goal)
+    return by_case(goal, case, lambda part: by_values(part, polynomial, most, then))
+
+
+def persist(goal: Goal, tactic: Tactic, otherwise: Tactic) -> Proof:
+    """Use `tactic`, splitting off for `otherwise` the hyperplanes on which the kernel refuses it."""
+    if proof := settle(goal, otherwise):
+        return proof
+    try:
+        return tactic(goal)
+    except Rejected as refusal:
+        if not is_open(refusal.case, goal.region) or not isinstance(refusal.case, Sign):
+            raise
+        return by_case(goal, refusal.case, lambda part: persist(part, tactic, otherwise))

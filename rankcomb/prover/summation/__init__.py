@@ -1,0 +1,1 @@
+"""Finds antidifferences, recurrences, products and solutions. It proves nothing."""
