@@ -2,7 +2,7 @@
 
 import html
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
@@ -58,13 +58,21 @@ def aligned(rows: list[list[str]]) -> list[list[str]]:
     return [[cell.rjust(width) for cell, width in zip(row, widths, strict=True)] for row in rows]
 
 
-def as_html(title: str, rows: list[list[str]]) -> str:
-    def line(tag: str, row: list[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+def as_html(title: str, rows: Sequence[Sequence[str]], header: bool = True) -> str:
+    """A table. Without a header, each row starts with its own name, and holds text."""
 
-    body = "".join(line("td", row) for row in rows[1:])
-    head = f"<caption>{html.escape(title)}</caption><thead>{line('th', rows[0])}</thead>"
-    return f"<table>{head}<tbody>{body}</tbody></table>"
+    def line(row: Sequence[str], first: str, others: str, style: str = "") -> str:
+        name, *cells = map(html.escape, row)
+        rest = "".join(f"<{others}{style}>{cell}</{others}>" for cell in cells)
+        return f"<tr><{first}>{name}</{first}>{rest}</tr>"
+
+    if header:
+        head = f"<thead>{line(rows[0], 'th', 'th')}</thead>"
+        body = [line(row, "td", "td") for row in rows[1:]]
+    else:
+        head, body = "", [line(row, "th", "td", ' style="text-align:left"') for row in rows]
+    caption = html.escape(title).replace("\n", "<br>")
+    return f"<table><caption>{caption}</caption>{head}<tbody>{''.join(body)}</tbody></table>"
 
 
 def described(statistic: str, scores: object, replicates: int = 1) -> str:

@@ -8,13 +8,13 @@ from functools import partial
 from rankcomb.arguments import exact
 from rankcomb.cli.table_formats import Cell, Column, Table
 from rankcomb.cli.table_laws import LAWS, Request
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, estimate
 from rankcomb.display import integer, significant
 from rankcomb.errors import InputError
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
 
-ESTIMATED_ROWS = 40
 RULE_WORDS = {"conservative": "the largest not above α", "nearest": "the nearest to α"}
 
 
@@ -32,9 +32,11 @@ def whole_law(request: Request) -> Table:
     law = request.law(request.cases[0])
     total, length = law.total, len(law.counts)
     bits = total.bit_length()
-    Cost(length * (3e-5 + bits * 5e-8 + bits**2 * 2e-11), length * (1200 + 3 * bits) / 1e9).require(
-        f"printing the {length} values of {law.name}"
-    )
+    conversion = bits * rates.PRINTED_BIT_SECONDS + bits**2 * rates.PRINTED_BIT_PAIR_SECONDS
+    Cost.of(
+        length * (rates.PRINTED_VALUE_SECONDS + conversion),
+        length * (rates.PRINTED_VALUE_BYTES + bits * rates.PRINTED_BIT_BYTES),
+    ).require(f"printing the {length} values of {law.name}")
     title = f"Distribution of {law.name}: {integer(total)} equally likely outcomes"
     count = Column("count", "count")
     rows: list[list[Cell]]
@@ -96,7 +98,7 @@ def _critical(law: Distribution, alpha: Fraction, sides: list[str], rule: str) -
 
 def _require_all(request: Request) -> None:
     """Refuse the table before its first row, from the estimates of a sample of rows that has the last."""
-    sample = request.cases[:: -(len(request.cases) // ESTIMATED_ROWS + 1)]
+    sample = request.cases[:: -(len(request.cases) // rates.ESTIMATED_TABLE_ROWS + 1)]
     costs = [estimate(partial(request.law, sizes)) for sizes in sample]
     seconds = sum(cost.seconds for cost in costs) * len(request.cases) / len(sample)
     rows = f"{len(request.cases)} row{'s' * (len(request.cases) > 1)}"

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import rankcomb as rc
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-
-SECONDS_A_ROW = 2e-4
 
 
 class Law(NamedTuple):
@@ -97,7 +97,7 @@ def read_request(name: str, words: Sequence[str], groups: int | None, given: dic
     choices = [_read_sizes(word) for word in words]
     rows_wanted = math.prod(sum(part.stop - part.start for part in parts) for parts in choices)
     require_within_limit(
-        "just listing the rows of this table", seconds=min(rows_wanted, 10**100) * SECONDS_A_ROW
+        "just listing the rows of this table", seconds=clamped(rows_wanted) * rates.TABLE_ROW_SECONDS
     )
     cases: dict[tuple[int, ...], tuple[int, ...]] = {}
     for sizes in itertools.product(*(itertools.chain(*parts) for parts in choices)):

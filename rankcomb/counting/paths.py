@@ -10,10 +10,10 @@ from typing import Any
 
 from flint import fmpz_poly
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
-
-FEW_RANKS = 100
 
 
 def count_below(ranks: Sequence[int], one_sample: bool = False) -> int:
@@ -22,7 +22,7 @@ def count_below(ranks: Sequence[int], one_sample: bool = False) -> int:
     >>> count_below((1, 3, 4)), count_below((1, 3, 4), one_sample=True)
     (3, 14)
     """
-    if 0 < len(ranks) <= FEW_RANKS and ranks[-1] > 1000 * len(ranks):
+    if 0 < len(ranks) <= rates.FEW_RANKS and ranks[-1] > rates.WIDE_RANK_GAP * len(ranks):
         # The running sums go through every rank up to the largest; the recursion only through these few.
         starts = range(len(ranks) + 1) if one_sample else [0]
         return sum(switzer_recursion(ranks[start:], math.comb)[0] for start in starts)
@@ -90,8 +90,9 @@ def _require_feasible(what: str, ranks: Sequence[int], one_sample: bool, terms: 
     m, top = len(ranks), ranks[-1]
     cells = sum(ranks) - (0 if one_sample else m * (m - 1) // 2)
     bits = min(top, (m if one_sample else min(m, top - m)) * top.bit_length())
+    held = 2 * (top if one_sample else top - m + 1)
     require_within_limit(
         what,
-        seconds=cells * terms * (3000 + bits) // 10**11,
-        gigabytes=2 * (top if one_sample else top - m + 1) * terms * (200 + bits) // (8 * 10**9),
+        seconds=clamped(cells * terms) * (rates.PATH_CELL_SECONDS + bits * rates.PATH_BIT_SECONDS),
+        gigabytes=clamped(held * terms) * (rates.PATH_CELL_BYTES + bits / 8) / rates.GIGABYTE,
     )

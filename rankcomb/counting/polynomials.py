@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz_poly
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
 from rankcomb.numerics.limbs import Limbs, carry, split_bytes
 from rankcomb.progress import track
@@ -35,7 +36,10 @@ def gaussian_binomial_cost(n: int, k: int) -> Cost:
     k = min(k, n - k, HUGE)
     half = k * min(n - k, HUGE) / 2
     limbs = 1 + binomial_bits(n, k) / LIMB_BITS
-    return Cost(half * (k * limbs * 1e-9 + 1.5e-7), half * (32 * limbs + 100) / 1e9)
+    return Cost.of(
+        half * (rates.GAUSSIAN_TERM_SECONDS + k * limbs * rates.GAUSSIAN_LIMB_SECONDS),
+        half * (rates.GAUSSIAN_TERM_BYTES + limbs * rates.GAUSSIAN_LIMB_BYTES),
+    )
 
 
 def _lower_half(k: int, width: int) -> list[int]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpz
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, exp, multinomial_bits
-from rankcomb.counting.costs.state_counts import Scores, log_count_vectors
+from rankcomb.counting.costs.state_counts import PrefixSums, log_count_vectors
 from rankcomb.counting.polynomials import multinomial
 from rankcomb.counting.tallies import Tally, unpack
 from rankcomb.progress import track
@@ -28,7 +29,9 @@ def precedences(
         following: dict[tuple[int, ...], fmpz] = defaultdict(fmpz)
         while states:
             taken, packed = states.popitem()
-            for shares in _shares(tied, [size - count for size, count in zip(sizes, taken, strict=True)]):
+            for shares in ways_to_share(
+                tied, [size - count for size, count in zip(sizes, taken, strict=True)]
+            ):
                 doubled = sum(w * shares[j] * (2 * taken[i] + shares[i]) for (i, j), w in weights.items())
                 ways = packed * multinomial(shares) if tied > 1 else packed
                 following[tuple(map(int.__add__, taken, shares))] += ways << (8 * width * (doubled // 2))
@@ -36,13 +39,13 @@ def precedences(
     return unpack(states[tuple(sizes)], width)
 
 
-def _shares(total: int, room: Sequence[int]) -> Iterator[tuple[int, ...]]:
+def ways_to_share(total: int, room: Sequence[int]) -> Iterator[tuple[int, ...]]:
     """The ways to split `total` among groups with this much room."""
     if total == 0 or len(room) == 1:
         yield (total,) * len(room)
         return
     for first in range(max(0, total - sum(room[1:])), min(total, room[0]) + 1):
-        for rest in _shares(total - first, room[1:]):
+        for rest in ways_to_share(total - first, room[1:]):
             yield first, *rest
 
 
@@ -54,7 +57,7 @@ def _cost(scores: Sequence[int], sizes: Sequence[int], span: int) -> Cost:
 
     # Long data are sampled at equal steps; each place stands for its share of the tied group that it is in.
     places = min(length, 256)
-    prefixes = Scores(scores)
+    prefixes = PrefixSums(scores)
     moves = moved = widest = 0.0
     for place in range(places):
         start, tied = prefixes.tie_at(length * place // places)
@@ -63,7 +66,10 @@ def _cost(scores: Sequence[int], sizes: Sequence[int], span: int) -> Cost:
         moves, moved = moves + count, moved + count * filled**2
         widest = max(widest, vectors(start + tied) * ((start + tied) / length) ** 2)
     size = span * (multinomial_bits(list(sizes)) / 8 + 1)
-    return Cost(
-        moves * groups * 1e-6 + moved * size * 3e-10 + span * 2e-7,
-        (widest * (1.5 * size + 300) + 100 * span + 4 * size) / 1e9,
+    # The states of two steps overlap, and the answer is copied as it is unpacked.
+    return Cost.of(
+        moves * groups * rates.PRECEDENCE_MOVE_SECONDS
+        + moved * size * rates.PACKED_ADD_SECONDS
+        + span * rates.UNPACK_SECONDS,
+        widest * (1.5 * size + rates.PRECEDENCE_STATE_BYTES) + span * rates.INTEGER_BYTES + 4 * size,
     )

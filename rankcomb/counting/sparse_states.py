@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.state_counts import Block, bytes_per_move
 from rankcomb.counting.polynomials import multinomial
-from rankcomb.counting.tallies import Integers, Outcomes, holding, integer_array, merge
+from rankcomb.counting.tallies import Integers, Outcomes, integer_array, merge, widened_for
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 
@@ -23,7 +24,7 @@ def deal_by_states(what: str, blocks: Sequence[Block], sizes: Sequence[int], exc
     if exchangeable:
         # Every distinct order of the sizes has been counted, and each as often.
         orders = multinomial(list(Counter(sizes).values()))
-        counts = holding(counts, orders) // orders
+        counts = widened_for(counts, orders) // orders
     return Outcomes(sums, counts)
 
 
@@ -38,8 +39,8 @@ def deal_and_fill(
     room = np.array(sizes)[:, None] - taken.astype(np.int64)
     _, first, which = np.unique(_keys(room), return_index=True, return_inverse=True)
     ways = integer_array([multinomial(column) for column in room.T[first].tolist()])
-    sums = sums + holding(room, filler * sizes[-1] + sum(scores)) * filler
-    return Outcomes(sums, holding(counts, int(counts.max()) * int(ways.max())) * ways[which])
+    sums = sums + widened_for(room, filler * sizes[-1] + sum(scores)) * filler
+    return Outcomes(sums, widened_for(counts, int(counts.max()) * int(ways.max())) * ways[which])
 
 
 def _deal(
@@ -49,7 +50,7 @@ def _deal(
     groups = len(sizes)
     # A code is span * (scores taken from this block) + (sum of all scores taken).
     span = 1 + sum(sum(block.scores[-sizes[-1] :]) * block.times for block in blocks)
-    codes = holding(np.zeros((groups, 1), np.int64), span * (sizes[-1] + 2))
+    codes = widened_for(np.zeros((groups, 1), np.int64), span * (sizes[-1] + 2))
     counts = np.ones(1, np.int64)
     steps = sum(len(block.scores) * block.times for block in blocks)
     for step, score in enumerate(track(_scores(blocks), "Merging states", steps), 1):
@@ -76,10 +77,10 @@ def scatter_by_states(what: str, scores: Sequence[int], classes: int, watched: i
     # At most len(scores) classes are in use, and the first of the sorted sums stands for the spare ones.
     rows = min(watched, len(scores))
     weights = [1 + watched - rows] + [1] * (rows - 1)
-    sums = holding(np.zeros((rows, 1), np.int64), sum(scores))
+    sums = widened_for(np.zeros((rows, 1), np.int64), sum(scores))
     counts = np.ones(1, np.int64)
     for score in track(scores, "Merging states"):
-        counts = holding(counts, int(counts.max()) * classes)
+        counts = widened_for(counts, int(counts.max()) * classes)
         moved, moved_counts = ([sums], [counts * (classes - watched)]) if watched < classes else ([], [])
         for row, weight in enumerate(weights):
             following = sums.copy()
@@ -110,7 +111,8 @@ def _merged(
 ) -> tuple[Integers, Integers]:
     # The number of states was only estimated, so hold the real number against the limit too.
     wide = moved[0].dtype == object or counts[0].dtype == object
-    require_within_limit(what, gigabytes=sum(map(len, counts)) * bytes_per_move(len(moved[0]), wide) / 1e9)
+    memory = sum(map(len, counts)) * bytes_per_move(len(moved[0]), wide)
+    require_within_limit(what, gigabytes=memory / rates.GIGABYTE)
     codes = np.concatenate(moved, axis=1)
     moved.clear()
     first, merged = merge(_keys(codes[:-1] if fixed_total else codes), np.concatenate(counts))

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits
 from rankcomb.counting.costs.state_counts import (
     Block,
-    Scores,
+    PrefixSums,
     filling_cost,
     grids_cost,
     scatter_cost,
@@ -23,8 +24,6 @@ from rankcomb.counting.polynomials import gaussian_binomial, gaussian_binomial_c
 from rankcomb.counting.sparse_states import deal_and_fill, deal_by_states, scatter_by_states
 from rankcomb.counting.tallies import Outcomes, Tally, tally, unpack
 from rankcomb.progress import track
-
-MOST_GRID_GROUPS = 6
 
 
 class Route(NamedTuple):
@@ -54,7 +53,7 @@ def routes(what: str, blocks: Sequence[Block], sizes: Sequence[int], exchangeabl
     if not len(blocks) == blocks[0].times == 1:
         return
     scores = blocks[0].scores
-    if 2 < len(sizes) <= MOST_GRID_GROUPS:
+    if 2 < len(sizes) <= rates.MOST_GRID_GROUPS:
         yield Route(grids_cost(scores, sizes), partial(deal_by_grids, scores, sizes))
     if not isinstance(scores, range):
         filler, tied = Counter(scores).most_common(1)[0]
@@ -66,7 +65,7 @@ def routes(what: str, blocks: Sequence[Block], sizes: Sequence[int], exchangeabl
 
 
 def _cheapest(choices: Iterable[Route]) -> Route:
-    return min(choices, key=lambda route: route.cost.strain())
+    return min(choices, key=lambda route: route.cost.preference())
 
 
 def largest_sums(what: str, scores: Sequence[int], classes: int, watched: int) -> Tally:
@@ -90,7 +89,7 @@ def subset_sums(what: str, scores: Sequence[int], size: int) -> Tally:
         return Tally([total - value for value in reversed(others.values)], others.counts[::-1])
     by_halves = _halves_cost(scores, size)
     route = _cheapest(routes(what, [Block(scores)], [size, length - size], exchangeable=False))
-    if by_halves.strain() < route.cost.strain():
+    if by_halves.preference() < route.cost.preference():
         by_halves.require(what)
         return _subset_sums_by_halves(scores, size)
     route.cost.require(what)
@@ -124,15 +123,20 @@ def _halves_cost(scores: Sequence[int], size: int) -> Cost:
     width = binomial_bits(len(scores), size) / 8 + 1
     fractions = [(step + 0.5) / 6 for step in range(6)]
     added = joined = 0.0
-    for half in Scores(scores[: len(scores) // 2]), Scores(scores[len(scores) // 2 :]):
+    for half in PrefixSums(scores[: len(scores) // 2]), PrefixSums(scores[len(scores) // 2 :]):
         length = len(half.scores)
         for along, across in itertools.product(fractions, repeat=2):
             dealt = int(along * length) + 1
             most = min(dealt, size)
             spread = min(half.spread(dealt, int(across * most) + 1), HUGE)
-            added += length * most * (spread * width + 1000) / len(fractions) ** 2
+            added += length * most * (spread * width + rates.PACKED_ROW_OVERHEAD) / len(fractions) ** 2
         spreads = [min(half.spread(length, round(across * size)), HUGE) for across in fractions]
         joined += (size + 1) * width * sum(spreads) / len(fractions)
-    cells = min(Scores(scores).spread(len(scores), size), HUGE)
-    seconds = added * 3e-10 + joined * 2e-8 + cells * (size * width * 3e-10 + 2e-7)
-    return Cost(seconds, (joined + cells * (8 * width + 100)) / 1e9)
+    cells = min(PrefixSums(scores).spread(len(scores), size), HUGE)
+    added += cells * size * width
+    return Cost.of(
+        added * rates.PACKED_ADD_SECONDS
+        + joined * rates.PACKED_PRODUCT_SECONDS
+        + cells * rates.UNPACK_SECONDS,
+        joined + cells * (8 * width + rates.INTEGER_BYTES),
+    )

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpz, fmpz_poly
 from numpy.typing import NDArray
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, exp, product_cost
 from rankcomb.counting.polynomials import product
 from rankcomb.numerics.limbs import split_bytes
@@ -31,7 +32,7 @@ class Outcomes(NamedTuple):
     counts: Integers
 
 
-def holding(array: Integers, bound: int) -> Integers:
+def widened_for(array: Integers, bound: int) -> Integers:
     """`array`, in a type that holds integers up to `bound`."""
     return array if bound < 2**63 else array.astype(object, copy=False)
 
@@ -46,7 +47,7 @@ def merge(keys: Integers, counts: Integers) -> tuple[Integers, Integers]:
     ordered = keys[order]
     starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
     if counts.dtype != object:
-        counts = holding(counts, int(counts.max()) * int(np.diff(starts, append=len(keys)).max()))
+        counts = widened_for(counts, int(counts.max()) * int(np.diff(starts, append=len(keys)).max()))
     return order[starts], np.add.reduceat(counts[order], starts)
 
 
@@ -75,16 +76,16 @@ def independent_sum(what: str, terms: Sequence[tuple[Tally, int]]) -> Tally:
     span = sum((term.values[-1] - term.values[0]) * times for term, times in terms)
     bits = sum(math.log2(sum(term.counts)) * times for term, times in terms)
     dense, sparse = product_cost(span + 1, bits), _sparse_sum_cost(terms, span)
-    if dense.strain() <= sparse.strain():
+    if dense.preference() <= sparse.preference():
         dense.require(what)
         start = sum(term.values[0] * times for term, times in terms)
         return from_coefficients(product([_polynomial(term) ** times for term, times in terms]), start)
     sparse.require(what)
     values, counts = integer_array([0]), integer_array([1])
     largest = sum(max(-term.values[0], term.values[-1]) * times for term, times in terms)
-    values = holding(values, largest)
+    values = widened_for(values, largest)
     for term in track([term for term, times in terms for _ in range(times)], "Adding"):
-        counts = holding(counts, int(counts.max()) * max(term.counts))
+        counts = widened_for(counts, int(counts.max()) * max(term.counts))
         values = np.add.outer(integer_array(term.values), values).ravel()
         first, counts = merge(values, np.multiply.outer(integer_array(term.counts), counts).ravel())
         values = values[first]
@@ -106,7 +107,11 @@ def _sparse_sum_cost(terms: Sequence[tuple[Tally, int]], span: int) -> Cost:
         before_last = log_length + math.lgamma(size + times - 1) - math.lgamma(size) - math.lgamma(times)
         step = size * exp(min(before_last, math.log(span + 1)))
         log_length = before_last + math.log((size + times - 1) / times)
-        pairs, widest = pairs + times * (step + 500), max(widest, step)
+        pairs, widest = pairs + times * (step + rates.NUMPY_CALL_OVERHEAD), max(widest, step)
         bits += math.log2(sum(term.counts)) * times
-    slow = 1 if max(bits, span.bit_length()) < 63 else 4 + bits / 500
-    return Cost((pairs * slow + widest) * 7e-8, widest * (100 * slow + bits / 4) / 1e9)
+    fits_a_word = max(bits, span.bit_length()) < 63
+    slowdown = 1 if fits_a_word else rates.LONG_PAIR_SLOWDOWN + bits * rates.LONG_PAIR_BIT_SLOWDOWN
+    return Cost.of(
+        (pairs * slowdown + widest) * rates.PAIR_SECONDS,
+        widest * (slowdown * rates.INTEGER_BYTES + bits * rates.INTEGER_BIT_BYTES),
+    )

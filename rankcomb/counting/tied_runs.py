@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.polynomials import multinomial
+from rankcomb.counting.precedences import ways_to_share
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 
@@ -41,7 +43,7 @@ def mean_runs_counts(ties: Sequence[int], sizes: Sequence[int]) -> dict[Fraction
     for tied in track(ties, "Counting runs"):
         following: dict[tuple[Shares, Shares], dict[int, int]] = defaultdict(lambda: defaultdict(int))
         for (room, before), counts in states.items():
-            for shares in _ways_to_share(tied, room):
+            for shares in ways_to_share(tied, room):
                 above, below = _changes(before, shares)
                 step, ways = above * (scale // below), multinomial(shares)
                 target = following[tuple(a - b for a, b in zip(room, shares, strict=True)), shares]
@@ -52,15 +54,6 @@ def mean_runs_counts(ties: Sequence[int], sizes: Sequence[int]) -> dict[Fraction
     for counts in states.values():
         total.update(counts)
     return {Fraction(value, scale): count for value, count in total.items()}
-
-
-def _ways_to_share(number: int, room: Shares) -> Iterator[Shares]:
-    if not room:
-        yield ()
-        return
-    for first in range(max(0, number - sum(room[1:])), min(number, room[0]) + 1):
-        for rest in _ways_to_share(number - first, room[1:]):
-            yield (first, *rest)
 
 
 def _require_feasible(ties: Sequence[int], sizes: Sequence[int]) -> None:
@@ -80,9 +73,11 @@ def _require_feasible(ties: Sequence[int], sizes: Sequence[int]) -> None:
         # A move is fixed as well by what it leaves, so the last set of ties has only one.
         log_moves = log_shares(min(tied, N - placed - tied))
         moves, updates = (math.exp(min(log + log_moves, 200)) for log in (log_states, log_held))
-        seconds += moves * (2e-6 * len(sizes) + 2e-10 * tied**2) + updates * (1.5e-7 + 2e-10 * N)
+        seconds += moves * (len(sizes) * rates.RUNS_MOVE_SECONDS + tied**2 * rates.INTEGER_BIT_SECONDS)
+        seconds += updates * (rates.RUNS_UPDATE_SECONDS + N * rates.INTEGER_BIT_SECONDS)
         widest = max(widest, updates)
         log_paths, placed, scale = log_paths + log_moves, placed + tied, math.lcm(scale, before * tied)
-        if seconds > 1e7:
+        if seconds > rates.HOPELESS_SECONDS:
             break
-    require_within_limit("the exact law of runs with ties", seconds=seconds, gigabytes=widest * 1.5e-7)
+    gigabytes = widest * rates.RUNS_UPDATE_BYTES / rates.GIGABYTE
+    require_within_limit("the exact law of runs with ties", seconds=seconds, gigabytes=gigabytes)

@@ -1,11 +1,12 @@
 """What every test returns."""
 
-import html
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
+
+from rankcomb.display import as_html
 
 # Below this a float starts to lose digits.
 SMALLEST_FULL_FLOAT = 1e-300
@@ -59,12 +60,7 @@ class TestResult:
         return report(self.test, [("sizes", shown(self.sizes)), *findings(self)])
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f'<tr><th style="text-align:right">{html.escape(name)}</th>'
-            f'<td style="text-align:left">{html.escape(text)}</td></tr>'
-            for name, text in [("sizes", shown(self.sizes)), *findings(self)]
-        )
-        return f"<table><caption>{html.escape(self.test)}</caption>{rows}</table>"
+        return as_html(self.test, [("sizes", shown(self.sizes)), *findings(self)], header=False)
 
 
 def report(title: str, rows: list[tuple[str, str]]) -> str:

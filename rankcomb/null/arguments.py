@@ -8,16 +8,16 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from rankcomb.arguments import is_collection, listed, ratio, whole_number
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.state_counts import Block
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import require_within_limit
 
 Number = int | float | Fraction | Decimal
 Exact = int | Fraction
-Scores = Iterable[Number] | Iterable[Iterable[Number]]
+GivenScores = Iterable[Number] | Iterable[Iterable[Number]]
 
 LARGEST_SIZE = 10**12
-MANY_GROUPS = 200
 
 
 class Scaled(NamedTuple):
@@ -49,8 +49,8 @@ def group_sizes(sizes: Iterable[int]) -> list[int]:
 
 def equal_sizes(what: str, groups: int, size: int) -> list[int]:
     """[size] * groups, unless so many groups are out of reach: each step compares every pair of them."""
-    if groups > MANY_GROUPS:
-        require_within_limit(what, seconds=groups**3 * size * 2e-6)
+    if groups > rates.MANY_GROUPS:
+        require_within_limit(what, seconds=groups**3 * size * rates.STEP_GROUP_PAIR_SECONDS)
     return [size] * groups
 
 

@@ -13,6 +13,8 @@ from typing import Any, NamedTuple, Self
 
 from rankcomb import display
 from rankcomb.arguments import exact, indeterminate, require_choice, whole_number
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.counting.tallies import Tally
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
@@ -145,7 +147,8 @@ class Distribution(display.Tabulated):
         """E[X^order], or with `central` E[(X − mean)^order]."""
         order = read_count("order", order)
         bits = order * int(max(-self._value(0), self._value(-1)) / self._unit + 1).bit_length()
-        require_within_limit(f"moment {order}", seconds=len(self._counts) * min(bits, 10**100) ** 1.6 * 2e-11)
+        each = clamped(bits) ** rates.LONG_PRODUCT_EXPONENT * rates.LONG_POWER_SECONDS
+        require_within_limit(f"moment {order}", seconds=len(self._counts) * each)
         shift = self._shift - (self.mean() if central else 0)
         below = math.lcm(shift.denominator, self._unit.denominator)
         start, unit = int(shift * below), int(self._unit * below)

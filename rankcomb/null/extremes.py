@@ -10,13 +10,13 @@ from rankcomb.counting.sums import joint_sums, largest_sums
 from rankcomb.counting.tallies import Tally, integer_array, tally
 from rankcomb.display import described
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Number, Scores, equal_sizes, read_count, scaled_scores
+from rankcomb.null.arguments import GivenScores, Number, equal_sizes, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.linear import class_sum, rank_sum
 
 
 def largest_class_sum(
-    N: int, k: int, among: int | None = None, *, scores: Scores | None = None
+    N: int, k: int, among: int | None = None, *, scores: GivenScores | None = None
 ) -> Distribution:
     """The largest class sum, when each of the ranks 1..N falls into any of k classes.
 
@@ -55,7 +55,7 @@ def cumulative_partition_counts(N: int, k: int) -> list[int]:
 
 
 def slippage(
-    p: int, b: int, replicates: int = 1, *, scores: Scores | None = None, smallest: bool = False
+    p: int, b: int, replicates: int = 1, *, scores: GivenScores | None = None, smallest: bool = False
 ) -> Distribution:
     """The largest of the p row sums of a p × b layout of the ranks 1..pb, totalled over replicates.
 
@@ -80,7 +80,13 @@ def slippage(
 
 
 def slippage_bound(
-    p: int, b: int, x: Number, replicates: int = 1, *, scores: Scores | None = None, smallest: bool = False
+    p: int,
+    b: int,
+    x: Number,
+    replicates: int = 1,
+    *,
+    scores: GivenScores | None = None,
+    smallest: bool = False,
 ) -> Fraction:
     """p times the chance that one given row sum is at least x (at most x, with `smallest`), capped at 1.
 

@@ -13,11 +13,11 @@ from rankcomb.counting.sums import subset_sums
 from rankcomb.counting.tallies import Tally, from_coefficients
 from rankcomb.display import described
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Number, Scores, read_count, scaled_scores
+from rankcomb.null.arguments import GivenScores, Number, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution, Factor
 
 
-def rank_sum(m: int, n: int, replicates: int = 1, *, scores: Scores | None = None) -> Distribution:
+def rank_sum(m: int, n: int, replicates: int = 1, *, scores: GivenScores | None = None) -> Distribution:
     """The sum of m ranks drawn from 1..m+n, totalled over independent replicates.
 
     `scores` replaces the ranks: m + n mid-ranks or other rationals, or a list of them for each
@@ -38,7 +38,7 @@ def rank_sum(m: int, n: int, replicates: int = 1, *, scores: Scores | None = Non
     return Distribution._of(name, tallies.independent_sum(name, terms), shift * m * replicates, unit, factors)
 
 
-def signed_rank(N: int, *, scores: Scores | None = None) -> Distribution:
+def signed_rank(N: int, *, scores: GivenScores | None = None) -> Distribution:
     """The sum of the ranks 1..N that carry a plus sign, when all 2^N patterns of signs are equally likely.
 
     `scores` replaces the ranks: N mid-ranks or other rationals.

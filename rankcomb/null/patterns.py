@@ -13,6 +13,7 @@ from rankcomb.counting.costs.estimates import (
     Cost,
     binomial_bits,
     exp,
+    listing_cost,
     log_binomial,
     multinomial_bits,
     product_cost,
@@ -21,12 +22,12 @@ from rankcomb.counting.polynomials import multinomial, product
 from rankcomb.counting.tallies import Tally, from_coefficients
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Scores, group_sizes, read_count, scaled_scores
+from rankcomb.null.arguments import GivenScores, group_sizes, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
 
 
-def mosteller(sizes: Iterable[int], *, scores: Scores | None = None) -> Distribution:
+def mosteller(sizes: Iterable[int], *, scores: GivenScores | None = None) -> Distribution:
     """How many values of the sample with the largest one exceed every value of the other samples.
 
     `scores` are the pooled observations or their mid-ranks. If samples share the largest, the count is 0.
@@ -38,7 +39,7 @@ def mosteller(sizes: Iterable[int], *, scores: Scores | None = None) -> Distribu
     N, longest = sum(sizes), max(sizes)
     name = described(f"Mosteller's statistic for sizes {listing(sizes)}", scores)
     pooled = scaled_scores(scores, N).scores
-    _listing_cost(sum(set(sizes)), multinomial_bits(sizes)).require(name)
+    listing_cost(sum(set(sizes)), multinomial_bits(sizes)).require(name)
     # reaching[r] arrangements have their r largest values in one sample.
     total = multinomial(sizes)
     reaching = [total] + [0] * (longest + 1)
@@ -95,7 +96,7 @@ def runs(m: int | Iterable[int], n: int | None = None, *more: int) -> Distributi
 
 def _runs_of_two(what: str, m: int, n: int) -> Tally:
     shorter = min(m, n)
-    _listing_cost(3 * shorter, binomial_bits(m + n, m), multiplies=True).require(what)
+    listing_cost(3 * shorter, binomial_bits(m + n, m), multiplies=True).require(what)
     first, second = _binomials(m - 1, shorter + 1), _binomials(n - 1, shorter + 1)
     counts = []
     for i in track(range(shorter), "Counting"):
@@ -119,7 +120,7 @@ def median_count(m: int, n: int, above: int | None = None) -> Distribution:
 
 def _hypergeometric(what: str, m: int, n: int, above: int) -> Tally:
     values = range(max(0, above - n), min(m, above) + 1)
-    _listing_cost(len(values), binomial_bits(m + n, above)).require(what)
+    listing_cost(len(values), binomial_bits(m + n, above)).require(what)
     counts = [int(fmpz.bin_uiui(m, values[0]) * fmpz.bin_uiui(n, above - values[0]))]
     for a in track(values[:-1], "Counting"):
         counts.append(counts[-1] * ((m - a) * (above - a)) // ((a + 1) * (n - above + a + 1)))
@@ -176,8 +177,8 @@ def _median_cost(sizes: list[int], above: int, multiple: int) -> Cost:
         states = exp(min(log_vectors, log_cells, log_binomial(above + seen.total(), above)))
         widest = max(widest, states)
     bits = binomial_bits(sum(sizes), above)
-    listed = _listing_cost(moves + 2 * states, bits, multiplies=True)
-    return Cost(listed.seconds, _listing_cost(2 * widest + above, bits).gigabytes)
+    listed = listing_cost(moves + 2 * states, bits, multiplies=True)
+    return Cost(listed.seconds, listing_cost(2 * widest + above, bits).gigabytes)
 
 
 def _number_above(above: int | None, N: int) -> int:
@@ -190,9 +191,3 @@ def _number_above(above: int | None, N: int) -> int:
 def _binomials(n: int, length: int) -> list[int]:
     """C(n, 0), C(n, 1), … : so many of them."""
     return list(itertools.accumulate(range(1, length), lambda ways, k: ways * (n - k + 1) // k, initial=1))
-
-
-def _listing_cost(length: float, bits: float, multiplies: bool = False) -> Cost:
-    """The cost of making so many integers of this size, each by a short division or by a long product."""
-    each = 3e-7 + bits * 2e-10 + multiplies * bits**1.6 * 1e-11
-    return Cost(length * each, length * (100 + bits / 4) / 1e9)

@@ -11,13 +11,13 @@ from rankcomb.counting.precedences import precedences
 from rankcomb.counting.tallies import Tally, from_coefficients, independent_sum
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Exact, Scores, equal_sizes, group_sizes, scaled_scores, simplest
+from rankcomb.null.arguments import Exact, GivenScores, equal_sizes, group_sizes, scaled_scores, simplest
 from rankcomb.null.distribution import Distribution, Factor
 from rankcomb.null.joint import JointDistribution
 from rankcomb.null.linear import rank_sum
 
 
-def jonckheere(sizes: Iterable[int], *, scores: Scores | None = None) -> Distribution:
+def jonckheere(sizes: Iterable[int], *, scores: GivenScores | None = None) -> Distribution:
     """The number of pairs in which a value of an earlier group is below a value of a later group.
 
     `scores` are the pooled observations or their mid-ranks. A tied pair counts ½.
@@ -56,7 +56,7 @@ def _tied_jonckheere(name: str, pooled: Sequence[int], sizes: list[int]) -> Dist
     return Distribution._of(name, precedences(name, pooled, sizes, weights), unit=Fraction(1, 2))
 
 
-def whitney(sizes: Iterable[int], *, scores: Scores | None = None) -> JointDistribution:
+def whitney(sizes: Iterable[int], *, scores: GivenScores | None = None) -> JointDistribution:
     """Whitney's (U, V): how often a value of the second sample, and of the third, is below one of the first.
 
     `scores` are the pooled observations or their mid-ranks. A tied pair counts ½.

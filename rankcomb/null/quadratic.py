@@ -8,14 +8,15 @@ from functools import reduce
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.state_counts import Block
 from rankcomb.counting.sums import joint_sums, subset_sums
-from rankcomb.counting.tallies import Outcomes, Tally, holding, independent_sum, integer_array, tally
+from rankcomb.counting.tallies import Outcomes, Tally, independent_sum, integer_array, tally, widened_for
 from rankcomb.display import described, listing
 from rankcomb.limits import require_within_limit
 from rankcomb.null.arguments import (
     Exact,
-    Scores,
+    GivenScores,
     equal_sizes,
     group_sizes,
     read_count,
@@ -26,7 +27,7 @@ from rankcomb.null.distribution import Distribution
 from rankcomb.null.joint import JointDistribution
 
 
-def kruskal_wallis(sizes: Iterable[int], *, scores: Scores | None = None) -> Distribution:
+def kruskal_wallis(sizes: Iterable[int], *, scores: GivenScores | None = None) -> Distribution:
     """H = 12/(N(N+1)) · Σ R_i²/n_i − 3(N+1), for the rank sums R_i of groups of sizes n_i.
 
     `scores` replaces the ranks: N mid-ranks or other rationals. H is then (N − 1) times the share
@@ -43,7 +44,7 @@ def kruskal_wallis(sizes: Iterable[int], *, scores: Scores | None = None) -> Dis
     return _between_groups(name, outcomes, blocks, sizes, N - 1)
 
 
-def friedman(treatments: int, blocks: int, *, scores: Scores | None = None) -> Distribution:
+def friedman(treatments: int, blocks: int, *, scores: GivenScores | None = None) -> Distribution:
     """χ²_r = 12/(bk(k+1)) · Σ R_j² − 3b(k+1), for the rank sums R_j of k treatments ranked within b blocks.
 
     `scores` replaces the ranks: for each block a list of k mid-ranks or other rationals. The
@@ -58,7 +59,7 @@ def friedman(treatments: int, blocks: int, *, scores: Scores | None = None) -> D
     return _between_groups(name, _group_sums(name, rows, sizes, exchangeable=True), rows, sizes, k - 1)
 
 
-def joint_rank_sums(sizes: Iterable[int], *, scores: Scores | None = None) -> JointDistribution:
+def joint_rank_sums(sizes: Iterable[int], *, scores: GivenScores | None = None) -> JointDistribution:
     """The joint law of the rank sums R_1, R_2, … of groups of these sizes.
 
     `scores` replaces the ranks: N mid-ranks or other rationals.
@@ -70,9 +71,8 @@ def joint_rank_sums(sizes: Iterable[int], *, scores: Scores | None = None) -> Jo
     name = described(f"the rank sums for sizes {listing(sizes)}", scores)
     blocks, shift, unit = scaled_scores(scores, sum(sizes))
     sums, counts = _group_sums(name, blocks, sizes, exchangeable=False)
-    require_within_limit(
-        name, seconds=sums.size * 1e-6, gigabytes=len(counts) * (250 + 24 * len(sizes)) / 1e9
-    )
+    memory = len(counts) * rates.JOINT_OUTCOME_BYTES + sums.size * rates.JOINT_SUM_BYTES
+    require_within_limit(name, seconds=sums.size * rates.JOINT_SUM_SECONDS, gigabytes=memory / rates.GIGABYTE)
     columns = []
     for size, row in zip(sizes, sums.tolist(), strict=True):
         values = {point: simplest(shift * size + unit * point) for point in set(row)}
@@ -88,7 +88,7 @@ def _group_sums(what: str, blocks: Sequence[Block], sizes: list[int], exchangeab
         return joint_sums(what, blocks, sizes, exchangeable)
     first = independent_sum(what, [(subset_sums(what, scores, sizes[0]), times) for scores, times in blocks])
     total = sum(sum(scores) * times for scores, times in blocks)
-    values = holding(integer_array(first.values), total)
+    values = widened_for(integer_array(first.values), total)
     return Outcomes(np.stack([values, total - values]), integer_array(first.counts))
 
 
@@ -101,7 +101,7 @@ def _between_groups(
     within = sum(
         times * (sum(x * x for x in scores) - Fraction(sum(scores) ** 2, N)) for scores, times in blocks
     )
-    sums = holding(outcomes.sums, multiple * max(total, 1) ** 2)
+    sums = widened_for(outcomes.sums, multiple * max(total, 1) ** 2)
     terms = (row * row * (multiple // size) for row, size in zip(sums, sizes, strict=True))
     squares = tally(reduce(np.add, terms), outcomes.counts)
     if not within:

@@ -11,6 +11,8 @@ from itertools import pairwise
 from typing import Any
 
 from rankcomb.arguments import is_collection, listed, whole_number
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 
@@ -27,7 +29,7 @@ class Size:
     m: int | None
 
     def __post_init__(self) -> None:
-        require_within_limit("one order of so many observations", gigabytes=self.N // 10**7)
+        _require_room("one order of so many observations", self.N)
 
     @property
     def one_sample(self) -> bool:
@@ -233,7 +235,11 @@ def from_partition(parts: Iterable[int], m: int | None = None, one_sample: bool 
             raise InputError("the partition of a one-sample order has distinct parts")
         return tuple(rising)
     m = whole_number("m, the number of X's,", m)
-    require_within_limit(f"an order of {m} ranks", gigabytes=m // 10**7)
+    _require_room(f"an order of {m} ranks", m)
     if len(rising) > m:
         raise InputError(f"a partition with {len(rising)} parts needs at least as many X's, and m is {m}")
     return tuple(part + j for j, part in enumerate([0] * (m - len(rising)) + rising, 1))
+
+
+def _require_room(what: str, ranks: int) -> None:
+    require_within_limit(what, gigabytes=clamped(ranks) * rates.ORDER_RANK_BYTES / rates.GIGABYTE)

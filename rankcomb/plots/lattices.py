@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from rankcomb.arguments import require_choice
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices.counts import count_dominated
 from rankcomb.orders.lattices.export import (
@@ -49,7 +51,7 @@ def hasse(
 
     require_choice("labels", labels, ("ranks", "strings", None))
     count = len(lattice) if isinstance(lattice, nx.Graph) else read_size(lattice).rough_count
-    require_within_limit(f"drawing {count:.3g} orders", seconds=count * 1e-3)
+    require_within_limit(f"drawing {count:.3g} orders", seconds=count * rates.DRAWN_NODE_SECONDS)
     lattice, size = read_lattice(lattice)
     role, by_sum = roles(lattice, size, mark), layers(lattice)
     place = _places(lattice, by_sum)
@@ -134,7 +136,7 @@ def switzer_grid(c: Order, N: int | None = None, ax: "Axes | None" = None) -> "A
 
     ranks = read_ranks(c, N)
     count = count_dominated(ranks)
-    require_within_limit("drawing the grid", seconds=min(N or 0, 10**300) * 1e-4)
+    require_within_limit("drawing the grid", seconds=clamped(N or 0) * rates.DRAWN_STEP_SECONDS)
     xs, ys = zip(*to_path(c if isinstance(c, str) else ranks, N), strict=True)
     m, n = xs[-1], ys[-1]
     ax = axes_for(ax, (5.0, min(max(1.4 + 4 * (n + 1) / (m + 1), 3), 5.6)))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import read_size
@@ -53,9 +54,8 @@ def power_curves(
     if envelope and len(sizes) > 1:
         raise InputError("the envelope needs regions for one size")
     orders_in_all = sum(read_size(size).rough_count for size in sizes)
-    require_within_limit(
-        f"the power at {len(points)} values", seconds=len(points) * (0.02 + orders_in_all * 8e-6)
-    )
+    each = rates.POWER_POINT_SECONDS + orders_in_all * rates.POWER_ORDER_SECONDS
+    require_within_limit(f"the power at {len(points)} values", seconds=len(points) * each)
 
     curves: dict[str, list[float]] = {name: [] for name in named}
     largest, best = max(named.values(), key=len), []

@@ -5,11 +5,10 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.polynomials import gaussian_binomial, partition_counts
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-
-SECONDS_PER_TERM = 1e-4
 
 
 def polynomial_expression(coefficients: Sequence[int], variable: sp.Expr, lowest: int = 0) -> sp.Expr:
@@ -26,7 +25,7 @@ def _size(count: int) -> float:
 
 def _require_terms(count: int) -> None:
     require_within_limit(
-        f"a sympy expression of {_size(count):,.0f} terms", seconds=_size(count) * SECONDS_PER_TERM
+        f"a sympy expression of {_size(count):,.0f} terms", seconds=_size(count) * rates.SYMPY_TERM_SECONDS
     )
 
 
@@ -106,7 +105,9 @@ class qbinomial(_GeneratingFunction):
             return sp.S.Zero
         if q == 1:
             if n.is_Integer and k.is_Integer:
-                require_within_limit(f"binomial({n}, {k})", seconds=(_size(min(k, n - k)) / 2e5) ** 2)
+                require_within_limit(
+                    f"binomial({n}, {k})", seconds=_size(min(k, n - k)) ** 2 * rates.SYMPY_BINOMIAL_SECONDS
+                )
             return _where(n >= 0, sp.binomial(n, k))
         if not (n.is_Integer and k.is_Integer):
             return None
@@ -202,7 +203,7 @@ class partition_gf(_OverClasses):
         N, k, x = args
         if x == 1:
             if N.is_Integer:
-                require_within_limit(f"{k}^{N}", seconds=(_size(N) / 5e6) ** 2)
+                require_within_limit(f"{k}^{N}", seconds=_size(N) ** 2 * rates.SYMPY_POWER_SECONDS)
             return k**N
         if not N.is_Integer:
             return None

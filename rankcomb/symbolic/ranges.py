@@ -6,11 +6,10 @@ from 0 to 0, as 0 or −1 at random.
 
 import sympy as sp
 
+from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
-
-SECONDS_PER_TERM = 5e-4
 
 
 def evaluated(expr: sp.Expr) -> sp.Expr:
@@ -46,7 +45,7 @@ def unrolled(
     """The terms of a range whose length is a number, each of them written out in turn."""
     length = max(int(high - low) + 1, 0)
     count = min(length * repeats, 10**30)
-    require_within_limit(f"writing out {count:,} terms", seconds=count * SECONDS_PER_TERM)
+    require_within_limit(f"writing out {count:,} terms", seconds=count * rates.SUBSTITUTED_TERM_SECONDS)
     terms = []
     for step in track(range(length), "writing out terms", show=None if repeats == 1 else False):
         value = term.subs(index, low + step)

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from rankcomb.counting.costs import rates
 from rankcomb.limits import current_limit, require_within_limit
 
 # Estimates clamp sizes here, far past any limit, so that their floats cannot overflow.
 HUGE = 10**30
-TRIFLING_SECONDS = 1e-3
 
 _estimating = ContextVar("estimating", default=False)
 
@@ -22,12 +22,17 @@ class Cost(NamedTuple):
     seconds: float
     gigabytes: float
 
+    @classmethod
+    def of(cls, seconds: float, memory: float) -> "Cost":
+        """With the memory in bytes, as the rates have it."""
+        return cls(seconds, memory / rates.GIGABYTE)
+
     def require(self, what: str) -> None:
-        if _estimating.get() and self.seconds > TRIFLING_SECONDS:
+        if _estimating.get() and self.seconds > rates.TRIFLING_SECONDS:
             raise _Estimated(self)
         require_within_limit(what, seconds=self.seconds, gigabytes=self.gigabytes)
 
-    def strain(self) -> tuple[bool, float]:
+    def preference(self) -> tuple[bool, float]:
         """A key that puts first the quickest algorithm that fits in memory."""
         return self.gigabytes > current_limit().gigabytes, self.seconds
 
@@ -41,7 +46,12 @@ def estimate(work: Callable[[], object]) -> Cost:
         return stop.args[0]
     finally:
         _estimating.reset(token)
-    return Cost(TRIFLING_SECONDS, 0)
+    return Cost(rates.TRIFLING_SECONDS, 0)
+
+
+def clamped(size: float) -> float:
+    """A size as a float that a few products cannot overflow."""
+    return float(min(size, HUGE**3))
 
 
 def exp(logarithm: float) -> float:
@@ -68,5 +78,20 @@ def multinomial_bits(sizes: list[int]) -> float:
 
 def product_cost(length: float, bits: float) -> Cost:
     """The cost of multiplying out a polynomial with this many coefficients of this size."""
-    length = min(length, HUGE**2)
-    return Cost(length * (4e-7 + bits * 8e-9), length * (120 + bits * 1.2) / 1e9)
+    length = clamped(length)
+    return Cost.of(
+        length * (rates.PRODUCT_TERM_SECONDS + bits * rates.PRODUCT_BIT_SECONDS),
+        length * (rates.PRODUCT_TERM_BYTES + bits * rates.PRODUCT_BIT_BYTES),
+    )
+
+
+def integer_bytes(bits: float) -> float:
+    return rates.INTEGER_BYTES + bits * rates.INTEGER_BIT_BYTES
+
+
+def listing_cost(length: float, bits: float, multiplies: bool = False) -> Cost:
+    """The cost of making so many integers of this size, each by a short division or by a long product."""
+    each = rates.INTEGER_SECONDS + bits * rates.INTEGER_BIT_SECONDS
+    if multiplies:
+        each += bits**rates.LONG_PRODUCT_EXPONENT * rates.LONG_PRODUCT_SECONDS
+    return Cost.of(length * each, length * integer_bytes(bits))

@@ -14,7 +14,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rankcomb.counting.costs.estimates import Cost, exp, log_binomial, multinomial_bits
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import HUGE, Cost, exp, log_binomial, multinomial_bits
 
 SAMPLES = 64
 GRID_LIMB_BITS = 52
@@ -27,7 +28,7 @@ class Block(NamedTuple):
     times: int = 1
 
 
-class Scores:
+class PrefixSums:
     """Sums over the first so many of some increasing scores. A range is never listed."""
 
     def __init__(self, scores: Sequence[int]) -> None:
@@ -74,13 +75,13 @@ class Scores:
 
 def bytes_per_move(groups: int, wide: bool) -> float:
     """The memory of one step, for each state that it reaches before equal ones are merged."""
-    return 18 * groups + (70 if wide else 40)
+    return rates.MOVE_GROUP_BYTES * groups + (rates.LONG_MOVE_BYTES if wide else rates.MOVE_BYTES)
 
 
 def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Cost:
     groups, length = len(sizes), sum(sizes)
     rounds = [0, *itertools.accumulate(block.times for block in blocks)]
-    scores = [Scores(block.scores) for block in blocks]
+    scores = [PrefixSums(block.scores) for block in blocks]
     # What the blocks before each one have added: to the spread of a sum, the log of the tables, the unit.
     whole = [
         (each.spread(length, sizes[0]), _log_tables(sizes, each.ties(length)), each.unit(length))
@@ -105,7 +106,8 @@ def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: boo
         if exchangeable:
             log_states -= _log_symmetry(taken, extents)
         # A full group makes no move, but the attempt still costs.
-        log_weight += math.log(0.65 + 0.35 * sum(map(operator.lt, taken, sizes)) / groups)
+        with_room = sum(map(operator.lt, taken, sizes)) / groups
+        log_weight += math.log(with_room + (1 - with_room) * rates.FULL_GROUP_SHARE)
         samples.append((done * length + dealt, max(log_states, 0) + log_weight - log_chance))
     total, peak = _total_and_peak(samples)
     bits = multinomial_bits(list(sizes)) * rounds[-1]
@@ -114,7 +116,7 @@ def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: boo
 
 def filling_cost(scores: Sequence[int], sizes: Sequence[int], exchangeable: bool) -> Cost:
     """The cost of dealing fewer scores than the groups hold, and then filling them with one tied score."""
-    prefixes, length, groups = Scores(scores), sum(sizes), len(sizes)
+    prefixes, length, groups = PrefixSums(scores), sum(sizes), len(sizes)
     states = []
     for dealt in (len(scores) - len(scores) * i // 8 for i in range(8)):
         tables = _log_tables(sizes, prefixes.ties(dealt) + Counter([length - dealt]))
@@ -140,12 +142,12 @@ def log_count_vectors(sizes: Sequence[int], dealt: int) -> float:
 
 
 def scatter_cost(scores: Sequence[int], classes: int, watched: int) -> Cost:
-    prefixes, length = Scores(scores), len(scores)
+    prefixes, length = PrefixSums(scores), len(scores)
     rows = min(watched, length)
     unwatched = watched < classes
     states = []
     for dealt in (length - length * i // 16 for i in range(16)):
-        mean = dealt / 2 if isinstance(scores, range) else min(sum(scores[:dealt]) // dealt + 1, 10**30)
+        mean = dealt / 2 if isinstance(scores, range) else min(sum(scores[:dealt]) // dealt + 1, HUGE)
         ties, log_total = prefixes.ties(dealt), math.log(dealt * mean + 1)
         # With so many watched classes in use: the assignments to them, and the partitions of the total.
         states.append(
@@ -168,7 +170,7 @@ def scatter_cost(scores: Sequence[int], classes: int, watched: int) -> Cost:
 
 def grids_cost(scores: Sequence[int], sizes: Sequence[int]) -> Cost:
     groups = len(sizes)
-    prefixes = Scores(scores)
+    prefixes = PrefixSums(scores)
 
     def log_cells(taken: Sequence[int]) -> float:
         return sum(math.log(prefixes.spread(sum(taken), count) + 1) for count in sorted(taken)[:-1])
@@ -182,15 +184,28 @@ def grids_cost(scores: Sequence[int], sizes: Sequence[int]) -> Cost:
         [(sum(taken), log_cells(taken) + math.log(limbs(taken)) + weight) for taken, weight in sample]
     )
     last = exp(log_cells(sizes)) * (1 if limbs(sizes) == 1 else 1 + limbs(sizes))
-    return Cost(grids * groups * 2e-5 + words * groups * 1.4e-9 + last * 1e-7, (peak * 8 + last * 50) / 1e9)
+    return Cost.of(
+        groups * (grids * rates.GRID_SECONDS + words * rates.GRID_WORD_SECONDS)
+        + last * rates.GRID_OUTCOME_SECONDS,
+        peak * rates.GRID_WORD_BYTES + last * rates.GRID_OUTCOME_BYTES,
+    )
 
 
 def _merging_cost(groups: int, steps: int, total: float, peak: float, bits: float, spread: int) -> Cost:
-    per_move = 3.5e-8 + 6e-9 * groups + (4e-8 + bits * 5e-11) * (bits > 70) + 3e-7 * groups * (spread > 2**56)
-    return Cost(
-        steps * (6e-5 + 1e-5 * groups + 2e-6 * groups**2) + total * groups * per_move,
-        peak * (groups * bytes_per_move(groups, bits > 70 or spread > 2**56) + bits / 4) / 1e9,
-    )
+    """For `total` states in all steps and `peak` in the widest, counts of `bits`, and sums up to `spread`."""
+    long_counts, long_sums = bits > rates.LONG_COUNT_BITS, spread > rates.LONG_SUM
+    move_seconds = rates.MOVE_SECONDS + groups * rates.MOVE_GROUP_SECONDS
+    if long_counts:
+        move_seconds += rates.LONG_COUNT_SECONDS + bits * rates.LONG_COUNT_BIT_SECONDS
+    if long_sums:
+        move_seconds += groups * rates.LONG_SUM_SECONDS
+    state_bytes = groups * bytes_per_move(groups, long_counts or long_sums) + bits * rates.INTEGER_BIT_BYTES
+    return Cost.of(steps * _step_seconds(groups) + total * groups * move_seconds, peak * state_bytes)
+
+
+def _step_seconds(groups: int) -> float:
+    """What dealing one score costs with no states at all: numpy is called for each pair of groups."""
+    return rates.STEP_SECONDS + groups * rates.STEP_GROUP_SECONDS + groups**2 * rates.STEP_GROUP_PAIR_SECONDS
 
 
 def _sample(sizes: Sequence[int], exchangeable: bool) -> Iterator[tuple[list[int], float]]:

@@ -1,7 +1,7 @@
 """Tails of rank sums and signed-rank sums in floating point, with a bound on the error.
 
 A tail is a coefficient of a generating function, so it is Cauchy's integral round a circle. On the circle
-through the saddle point (see tail_tilt) the trapezoid rule needs few nodes. It errs in three ways, and
+through the saddle point (see saddle_point.py) the trapezoid rule needs few nodes. It errs in three ways, and
 each is bounded: it adds in the coefficients a whole period away; it skips nodes; and it rounds.
 """
 
@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, ctx
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.counting.tails.saddle_point import CELLS_PER_TURN, Tilt
 from rankcomb.counting.tails.scores import Scores
 from rankcomb.errors import TooLargeError
@@ -55,9 +57,11 @@ class ContourTails:
     """
 
     def __init__(self, scores: Scores, size: int | None) -> None:
-        reach = CELLS_PER_TURN * float(min(int(scores.steps[-1]), 10**200))
-        seconds = 5e-8 * reach + 3e-6 * len(scores.steps)
-        require_within_limit(WHAT, seconds=seconds, gigabytes=6e-8 * reach)
+        cells = CELLS_PER_TURN * clamped(int(scores.steps[-1]))
+        seconds = cells * rates.CONTOUR_CELL_SECONDS + len(scores.steps) * rates.CONTOUR_SCORE_SECONDS
+        require_within_limit(
+            WHAT, seconds=seconds, gigabytes=cells * rates.CONTOUR_CELL_BYTES / rates.GIGABYTE
+        )
         self._scores, self._size = scores, size
         self._mean = scores.total * (Fraction(1, 2) if size is None else Fraction(size, scores.number))
         self.relative_error = 0.0
@@ -112,7 +116,8 @@ def _trapezoid(tilt: Tilt, integrand: "Product | GaussianBinomial", allowed: flo
     starts, stops = (np.ceil(edge * (period / circle)).astype(np.int64) for edge in (cells, cells + 1))
     lengths = stops - starts
     number = int(lengths.sum())
-    require_within_limit(WHAT, seconds=number * integrand.seconds_per_node, gigabytes=number * 3e-8)
+    gigabytes = number * rates.CONTOUR_NODE_BYTES / rates.GIGABYTE
+    require_within_limit(WHAT, seconds=number * integrand.seconds_per_node, gigabytes=gigabytes)
     nodes = np.arange(number) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
 
     ratio = math.exp(-tilt.rate) / -math.expm1(-tilt.rate)
@@ -162,8 +167,12 @@ class Product:
         self._weights, self._shortfall, self._allowed = tilt.weights[live], tilt.shortfall, allowed
         self._period = 1 if tilt.size is None else tilt.count_period(allowed)
         self.factors = len(self._steps) + self._period
+        live_turns = min(self._period, rates.CONTOUR_LIVE_TURNS)
         self.seconds_per_node = (
-            2e-7 + 3e-8 * self._period + len(self._steps) * (5e-8 + 1.5e-8 * min(self._period, 20))
+            rates.CONTOUR_NODE_SECONDS
+            + self._period * rates.CONTOUR_TURN_SECONDS
+            + len(self._steps)
+            * (rates.CONTOUR_FACTOR_SECONDS + live_turns * rates.CONTOUR_TURN_FACTOR_SECONDS)
         )
 
     def at(self, nodes: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray]:
@@ -207,7 +216,7 @@ class GaussianBinomial:
         self._chance = math.exp(math.fsum([*logs.tolist(), *terms]))
         self._rounding = float(np.abs(logs).sum()) + sum(map(abs, terms)) + 3 * live + 4
         self.factors = 2 * live
-        self.seconds_per_node = 2e-7 + 5e-8 * self.factors
+        self.seconds_per_node = rates.CONTOUR_NODE_SECONDS + self.factors * rates.CONTOUR_FACTOR_SECONDS
 
     def at(self, nodes: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray]:
         """E[exp(i*angle*(S - total)); K = size] at each node, and a bound on its rounding error."""

@@ -11,8 +11,10 @@ from typing import Protocol
 import numpy as np
 from flint import fmpz
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.tails.scores import Scores
 from rankcomb.limits import require_within_limit
+from rankcomb.numerics.limbs import carry
 from rankcomb.progress import track
 
 # Counts are held in 32-bit limbs inside 64-bit words, so 31 doublings fit between two carries.
@@ -20,8 +22,6 @@ LIMB_BITS = 32
 STEPS_BETWEEN_CARRIES = 30
 # Products of 16-bit digits, summed over this many places, stay exact in a float64.
 EXACT_DOT_LENGTH = 2**20
-# Past this many distinct scores, listing the sums is never the cheaper way.
-MOST_SPARSE_SCORES = 4000
 
 
 class Halves(Protocol):
@@ -90,9 +90,10 @@ class DenseHalves:
             held = places * (_bits(len(half), size) // LIMB_BITS + 1)
             # Rows grow with the cube of the scores taken in, or linearly once `size` caps them.
             filled = 0.5 - 0.3 * sizes[-1] / max(len(half) / 2, 1)
-            seconds += held * (len(half) * filled * 6e-10 + 1e-8) + len(half) * len(sizes) * 2e-6
+            seconds += held * (len(half) * filled * rates.HALF_ADD_SECONDS + rates.HALF_WORD_SECONDS)
+            seconds += len(half) * len(sizes) * rates.HALF_ROW_SECONDS
             words += held
-        return seconds, words * 12e-9
+        return seconds, words * rates.HALF_WORD_BYTES / rates.GIGABYTE
 
     def count_at_most(self, total: int) -> int:
         count = 0
@@ -104,7 +105,7 @@ class DenseHalves:
                 count += math.comb(self._low.number, k) * math.comb(self._high.number, self._size - k)
             elif spare >= 0:
                 low, cumulative = low[:, : spare + 1], np.cumsum(high[:, : spare + 1], axis=1)
-                _carry(cumulative)
+                carry(cumulative, LIMB_BITS)
                 partners = np.minimum(spare - np.arange(low.shape[1]), cumulative.shape[1] - 1)
                 count += _dot(low, cumulative[:, partners])
         return count
@@ -133,7 +134,7 @@ class DenseHalf:
                 rows[k][: len(source), start : start + source.shape[1]] += source
             if (taken + 1) % STEPS_BETWEEN_CARRIES == 0 or taken + 1 == number:
                 for k in range(largest + 1):
-                    _carry(rows[k][: (taken + 1) // LIMB_BITS + 1, : self._width(taken + 1, k)])
+                    carry(rows[k][: (taken + 1) // LIMB_BITS + 1, : self._width(taken + 1, k)], LIMB_BITS)
 
     def _width(self, taken: int, k: int) -> int:
         return self._sums[taken] - self._sums[taken - k] - self._sums[k] + 1
@@ -151,12 +152,6 @@ class DenseHalf:
 
 def _limbs(number: int, k: int) -> int:
     return math.comb(number, k).bit_length() // LIMB_BITS + 1
-
-
-def _carry(limbs: np.ndarray) -> None:
-    for place in range(len(limbs) - 1):
-        limbs[place + 1] += limbs[place] >> np.uint64(LIMB_BITS)
-        limbs[place] &= np.uint64(2**LIMB_BITS - 1)
 
 
 def _dot(left: np.ndarray, right: np.ndarray) -> int:
@@ -209,7 +204,7 @@ class SparseHalves:
 
     @classmethod
     def cost(cls, scores: Scores, size: int) -> tuple[float, float]:
-        if len(scores.steps) > MOST_SPARSE_SCORES:
+        if len(scores.steps) > rates.MOST_SPARSE_SCORES:
             return math.inf, math.inf
         work = peak = 0.0
         for half in cls._cut(scores, size):
@@ -218,16 +213,18 @@ class SparseHalves:
             for _, copies in half:
                 reach = min(copies, size) + 1
                 pairs = states.sum() * reach
-                work, peak = work + pairs + 500, max(peak, pairs)
-                if work > 1e15:
+                work, peak = work + pairs + rates.NUMPY_CALL_OVERHEAD, max(peak, pairs)
+                if work * rates.LISTED_SUM_SECONDS > rates.HOPELESS_SECONDS:
                     return math.inf, math.inf
                 running = np.cumsum(states)
                 states = running - np.concatenate([np.zeros(reach), running[:-reach]])
-        words = _bits(scores.number, size) / 128
-        each, held = 6e-8, 60.0
+        each, held = rates.LISTED_SUM_SECONDS, float(rates.LISTED_SUM_BYTES)
         if any(cls._needs_long_integers(scores, size)):
-            each, held = 4e-7 + 2e-8 * words + 3e-9 * words**1.6, 200 + 24 * words
-        return work * each, peak * held * 1e-9
+            words = _bits(scores.number, size) / 2 / 64  # a half has half the bits
+            each = rates.LONG_LISTED_SUM_SECONDS + words * rates.LISTED_WORD_SECONDS
+            each += words**rates.LONG_PRODUCT_EXPONENT * rates.LISTED_PRODUCT_SECONDS
+            held = rates.LONG_LISTED_SUM_BYTES + words * rates.LISTED_WORD_BYTES
+        return work * each, peak * held / rates.GIGABYTE
 
     def _list(self, groups: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
         """Increasing keys size * span + sum, and the number of subsets at each."""

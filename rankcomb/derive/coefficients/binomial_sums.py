@@ -1,6 +1,5 @@
 """A coefficient as a finite sum of binomials: each factor expanded by the binomial series."""
 
-import html
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import sympy as sp
 from rankcomb.derive.factorizations import Factor, Factorization, factorizations
 from rankcomb.derive.inputs import Expression, Variable, read_gf
 from rankcomb.derive.monomials import never_negative
+from rankcomb.display import as_html, as_text
 from rankcomb.errors import UnsupportedError
 from rankcomb.limits import require_within_limit
 
@@ -132,25 +132,15 @@ class Search:
             rows.append([*blank, f"({hidden} more)"])
         return [[*map(str, self.indices), "term"], *rows, [*blank, f"total {self.total}"]]
 
-    def _heading(self) -> list[str]:
+    def _heading(self) -> str:
         legend = ", ".join(f"{i} from {factor}" for i, factor in zip(self.indices, self.factors, strict=True))
-        return [f"{self.equation.lhs} = {self.equation.rhs}", legend]
+        return f"{self.equation.lhs} = {self.equation.rhs}\n{legend}"
 
     def __repr__(self) -> str:
-        rows = self._rows()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-        return "\n".join(self._heading() + table)
+        return as_text(self._heading(), self._rows())
 
     def _repr_html_(self) -> str:
-        header, *rows = self._rows()
-        lines = [_html_row("th", header), *(_html_row("td", row) for row in rows)]
-        caption = "<br>".join(map(html.escape, self._heading()))
-        return f"<table><caption>{caption}</caption>{''.join(lines)}</table>"
-
-
-def _html_row(tag: str, cells: list[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+        return as_html(self._heading(), self._rows())
 
 
 def search_terms(gf: Expression, a: Variable, t: Expression) -> Search:

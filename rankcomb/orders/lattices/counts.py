@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rankcomb.arguments import indeterminate, require_choice, whole_number
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.counting.paths import count_below, rank_sums_below, switzer_recursion
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
@@ -61,12 +63,16 @@ def _count_on_grid(ranks: Ranks) -> int:
     return paths[max(grid)]
 
 
+def _grid_points(ranks: Ranks) -> float:
+    return clamped(sum(rank - j for j, rank in enumerate(ranks)))
+
+
 def _grid_seconds(ranks: Ranks) -> float:
-    return min(sum(rank - j for j, rank in enumerate(ranks)), 10**300) * 1.5e-5
+    return _grid_points(ranks) * rates.GRID_GRAPH_POINT_SECONDS
 
 
 def _switzer_seconds(ranks: Ranks) -> float:
-    return len(ranks) ** 2 * (1e-7 + len(ranks) ** 1.5 * 4e-10)
+    return len(ranks) ** 2 * (rates.SWITZER_TERM_SECONDS + len(ranks) ** 1.5 * rates.SWITZER_BINOMIAL_SECONDS)
 
 
 def path_grid(c: Order) -> "nx.DiGraph":
@@ -80,8 +86,8 @@ def path_grid(c: Order) -> "nx.DiGraph":
     import networkx as nx
 
     ranks = read_ranks(c)
-    seconds = _grid_seconds(ranks)
-    require_within_limit("the graph of the grid", seconds=seconds, gigabytes=seconds / 12)
+    gigabytes = _grid_points(ranks) * rates.GRID_GRAPH_POINT_BYTES / rates.GIGABYTE
+    require_within_limit("the graph of the grid", seconds=_grid_seconds(ranks), gigabytes=gigabytes)
     heights = [rank - j for j, rank in enumerate(ranks, 1)]
     heights.append(max(heights, default=0))
     grid = nx.DiGraph()
@@ -129,7 +135,9 @@ def switzer_formula(c: int | Sequence[Any]) -> "sympy.Expr":
 
     m = len(c) if isinstance(c, tuple | list) else whole_number("m, unless the ranks are listed,", c)
     # Written out, the formula doubles in length with each rank.
-    require_within_limit(f"Switzer's formula for m = {m}", seconds=2.0 ** min(m, 1000) * 1e-3)
+    require_within_limit(
+        f"Switzer's formula for m = {m}", seconds=2.0 ** min(m, 1000) * rates.SWITZER_FORMULA_TERM_SECONDS
+    )
     ranks = list(c) if isinstance(c, tuple | list) else sympy.symbols(f"c1:{m + 1}", seq=True) if m else []
     ranks = [
         rank if getattr(rank, "free_symbols", None) else whole_number("a rank", rank, 1) for rank in ranks

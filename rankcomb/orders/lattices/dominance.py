@@ -6,6 +6,8 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from rankcomb.arguments import whole_number
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import Order, Ranks, Size, read_ranks, read_size, read_sized
@@ -43,11 +45,12 @@ def build_lattice(size: Size) -> "nx.DiGraph":
     length = size.N / 2 if size.m is None else size.m
     nodes = size.rough_count
     edges = nodes * (size.N + 1) / 4 if size.m is None else nodes * size.m * (1 - size.m / max(size.N, 1))
+    node_bytes = rates.LATTICE_NODE_BYTES + length * rates.LATTICE_RANK_BYTES
     require_within_limit(
         f"the graph of the {nodes:.3g} orders of {size} (orders.all_orders, down_set, up_set and interval "
         "list orders lazily, without it)",
-        seconds=edges * 4e-6 + nodes * length * 1e-7,
-        gigabytes=(edges * 200 + nodes * (600 + 8 * length)) / 1e9,
+        seconds=edges * rates.LATTICE_EDGE_SECONDS + nodes * length * rates.LISTED_RANK_SECONDS,
+        gigabytes=(edges * rates.LATTICE_EDGE_BYTES + nodes * node_bytes) / rates.GIGABYTE,
     )
     graph = nx.DiGraph(N=size.N, one_sample=size.one_sample)
     if size.m is not None:
@@ -188,7 +191,10 @@ def count_maximal_chains(size: Any) -> int:
 
     size = read_size(size)
     height = size.N * (size.N + 1) // 2 if size.m is None else size.m * (size.N - size.m)
-    require_within_limit(f"counting the maximal chains for {size}", seconds=height * size.N // 10**8)
+    require_within_limit(
+        f"counting the maximal chains for {size}",
+        seconds=clamped(height * size.N) * rates.CHAIN_FACTOR_SECONDS,
+    )
     if size.m is None:
         rows = [(i, 2 * i + 1) for i in range(size.N)]
     else:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import Size
@@ -76,7 +77,7 @@ class Lehmann(Alternative):
 
     def exact(self, words: Collection[str], size: Size) -> dict[str, sympy.Expr]:
         """Savage's product: m! n! θ^n over Π (u + vθ), where a prefix has u 0s and v 1s."""
-        each = 2e-5 if self.parameters() else 1e-6
+        each = rates.SYMBOLIC_LEHMANN_SECONDS if self.parameters() else rates.LEHMANN_SECONDS
         require_within_limit(f"the probabilities for {size}", seconds=len(words) * size.N * each)
 
         @cache

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rankcomb.arguments import require_choice, whole_number
+from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices.dominance import all_orders
@@ -21,8 +22,6 @@ from rankcomb.progress import track
 EXACT = "exact"
 METHODS = ("auto", EXACT, QUADRATURE, MONTE_CARLO)
 DEFAULT_SAMPLES = 100_000
-# One integral costs about as much as this many entries of a whole table.
-ENTRIES_PER_INTEGRAL = 2000
 
 
 def order_probability(
@@ -89,9 +88,11 @@ def compute(
             if method == EXACT or alternative.parameters():
                 raise
     integrand = alternative.integrand(size.one_sample)
-    if words is None or (len(words) > 1 and size.rough_count < len(words) * ENTRIES_PER_INTEGRAL):
+    if words is None or (len(words) > 1 and size.rough_count < len(words) * rates.ENTRIES_PER_INTEGRAL):
         return integrate_all_orders(integrand, size), QUADRATURE
-    require_within_limit(f"{len(words)} integrals for {size}", seconds=len(words) * size.N * 3e-4)
+    require_within_limit(
+        f"{len(words)} integrals for {size}", seconds=len(words) * size.N * rates.INTEGRAL_SECONDS
+    )
     return {
         w: integrate_order(integrand, w, size.one_sample) for w in track(words, "Integrating")
     }, QUADRATURE
@@ -126,6 +127,6 @@ def simulate(size: Size, alternative: Alternative, samples: int | None, seed: in
 def require_listable(size: Size) -> None:
     require_within_limit(
         f"going through the {size.rough_count:.3g} orders of {size}",
-        seconds=size.rough_count * (4e-6 + size.N * 1e-7),
-        gigabytes=size.rough_count * (250 + size.N) / 1e9,
+        seconds=size.rough_count * (rates.LISTED_ORDER_SECONDS + size.N * rates.LISTED_RANK_SECONDS),
+        gigabytes=size.rough_count * (rates.LISTED_ORDER_BYTES + size.N) / rates.GIGABYTE,
     )

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from rankcomb.counting.costs import rates
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import Size, size_of
 from rankcomb.orders.probabilities.estimates import QUADRATURE, Estimate
@@ -112,7 +113,9 @@ def integrate_order(integrand: Integrand, word: str, one_sample: bool) -> Estima
     size, edges = size_of(word, one_sample), integrand.edges
     log, change = math.inf, math.inf
     for _ in range(MOST_HALVINGS + 1):
-        require_within_limit(f"the integral for {size}", seconds=len(edges) * size.N * 1e-6)
+        require_within_limit(
+            f"the integral for {size}", seconds=len(edges) * size.N * rates.INTEGRAL_PANEL_SECONDS
+        )
         previous, log = log, _log_probability(word, one_sample, _letters(integrand, edges))
         if max(log, previous) < LOG_ZERO / 10:
             return Estimate(0.0, size.N * integrand.doubtful_mass, QUADRATURE)
@@ -207,8 +210,10 @@ def _require_feasible(size: Size, nodes: int) -> None:
     half = size.N // 2
     rarer = half if size.m is None else min(size.m, size.N - size.m, half)
     prefixes = sum(math.comb(half, k) for k in range(rarer + 1))
+    entry_seconds = rates.TABLE_ENTRY_SECONDS + nodes * rates.TABLE_ENTRY_NODE_SECONDS
+    entry_bytes, prefix_bytes = rates.TABLE_ENTRY_BYTES + size.N, nodes * rates.TABLE_PREFIX_NODE_BYTES
     require_within_limit(
         f"the integrals for all orders of {size}",
-        seconds=size.rough_count * (3e-6 + nodes * 1e-10) + prefixes * nodes * half * 5e-9,
-        gigabytes=(size.rough_count * (400 + size.N) + prefixes * nodes * 40) / 1e9,
+        seconds=size.rough_count * entry_seconds + prefixes * nodes * half * rates.TABLE_PREFIX_NODE_SECONDS,
+        gigabytes=(size.rough_count * entry_bytes + prefixes * prefix_bytes) / rates.GIGABYTE,
     )

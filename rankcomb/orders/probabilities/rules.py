@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from rankcomb.arguments import listed, require_choice, whole_number
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices.dominance import all_orders
@@ -94,7 +96,9 @@ def rule_weights(z: Order, larger: Any) -> dict[str, Fraction]:
     ranks, size = read_sized(z, None, larger.one_sample)
     _require_smaller(size, larger)
     reached = min(larger.rough_count, (2.0 * larger.N) ** min(larger.N - size.N, 30))
-    require_within_limit(f"the weights of the orders of {larger}", seconds=reached * larger.N * 1e-6)
+    require_within_limit(
+        f"the weights of the orders of {larger}", seconds=reached * larger.N * rates.INSERTION_SECONDS
+    )
     return dict(insertion_weights([size.word(ranks)], size, larger))
 
 
@@ -144,11 +148,13 @@ def variance_saved(
     choose_method(alternative, MONTE_CARLO, samples)
     require_listable(larger)
     cells = size.rough_count * larger.rough_count
-    draws, tables = min(samples, 10**100), min(repeats, 10**100)
+    draws, tables = clamped(samples) * (larger.N + rates.EXPERIMENT_OVERHEAD), clamped(repeats)
+    # Each table is drawn at both sizes.
+    each = 2 * draws * rates.DRAW_SECONDS + larger.rough_count * rates.SIMULATED_ENTRY_SECONDS
     require_within_limit(
         f"{repeats} simulated tables for {larger}",
-        seconds=tables * (draws * (larger.N + 5) * 2e-7 + larger.rough_count * 1e-6) + cells * 1e-7,
-        gigabytes=(cells + tables * larger.rough_count) * 16 / 1e9,
+        seconds=tables * each + cells * rates.WEIGHT_SECONDS,
+        gigabytes=(cells + tables * larger.rough_count) * rates.WEIGHT_BYTES / rates.GIGABYTE,
     )
     generator = np.random.default_rng(whole_number("seed", seed))
     laws = alternative.laws(size.one_sample)

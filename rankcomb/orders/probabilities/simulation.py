@@ -8,6 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import clamped
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices.dominance import all_orders
 from rankcomb.orders.notation import Size
@@ -26,8 +28,8 @@ def count_orders(
         return Counter({"": samples})
     require_within_limit(
         f"simulating {samples} experiments with {size}",
-        seconds=samples * (size.N + 5) // 10**7,
-        gigabytes=min(samples, size.rough_count) * (size.N + 120) / 1e9,
+        seconds=clamped(samples) * (size.N + rates.EXPERIMENT_OVERHEAD) * rates.DRAW_SECONDS,
+        gigabytes=min(samples, size.rough_count) * (size.N + rates.DRAWN_ORDER_BYTES) / rates.GIGABYTE,
     )
     counts: Counter[str] = Counter()
     batch = max(BATCH_OBSERVATIONS // size.N, 1)

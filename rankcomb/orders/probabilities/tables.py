@@ -1,12 +1,12 @@
 """The probabilities of all orders of one size."""
 
-import html
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
 import sympy
 
+from rankcomb.display import as_html
 from rankcomb.errors import InputError
 from rankcomb.orders.lattices.dominance import all_orders
 from rankcomb.orders.notation import Order, Size, read_size, read_sized
@@ -69,8 +69,7 @@ class OrderTable(Mapping[str, Any]):
             (word, f"${sympy.latex(value)}$" if isinstance(value, sympy.Expr) else repr(value))
             for word, value in islice(self.items(), SHOWN_ROWS)
         ] + [("…", "…")] * (self._size.count > SHOWN_ROWS)
-        rows = "".join(f"<tr><td>{word}</td><td>{html.escape(value)}</td></tr>" for word, value in cells)
-        return f"<table><caption>{self._title()}</caption><tr><th>z</th><th>P(z)</th></tr>{rows}</table>"
+        return as_html(self._title(), [("z", "P(z)"), *cells])
 
 
 def read_table(table: Any, one_sample: bool) -> tuple[Size, Mapping[str, Any]]:

@@ -1,0 +1,114 @@
+"""The one table of the numbers that decide a refusal, or a choice of method. No result depends on them.
+
+A name that ends in _SECONDS or _BYTES is the cost of one unit of work, on one core. The other names are
+thresholds. `benchmarks/rates.py` shows the estimates that they give beside the real costs.
+The limits of the kernel are part of the trusted base, and stand there.
+"""
+
+GIGABYTE = 1e9
+# Work below this is done, where an estimate would take as long.
+TRIFLING_SECONDS = 1e-3
+# An estimate that is summed step by step stops here.
+HOPELESS_SECONDS = 1e7
+# A product of two integers of b bits takes about b to this power.
+LONG_PRODUCT_EXPONENT = 1.6
+
+# Polynomials, by the coefficient
+PRODUCT_TERM_SECONDS, PRODUCT_TERM_BYTES = 4e-7, 120
+PRODUCT_BIT_SECONDS, PRODUCT_BIT_BYTES = 8e-9, 1.2
+GAUSSIAN_TERM_SECONDS, GAUSSIAN_TERM_BYTES = 1.5e-7, 100
+GAUSSIAN_LIMB_SECONDS, GAUSSIAN_LIMB_BYTES = 1e-9, 32
+
+# Lists of Python's integers, and counts packed into one integer
+INTEGER_SECONDS, INTEGER_BYTES = 3e-7, 100
+INTEGER_BIT_SECONDS, INTEGER_BIT_BYTES = 2e-10, 0.25
+LONG_PRODUCT_SECONDS = 1e-11
+LONG_POWER_SECONDS = 2e-11
+PACKED_ADD_SECONDS = 3e-10  # a byte
+PACKED_PRODUCT_SECONDS = 2e-8  # a byte
+PACKED_ROW_OVERHEAD = 1000  # a call costs as much as adding so many bytes
+UNPACK_SECONDS = 2e-7  # a count
+
+# Sums of independent values, by the pair of values
+PAIR_SECONDS = 7e-8
+NUMPY_CALL_OVERHEAD = 500  # a round of calls costs as much as so many pairs
+LONG_PAIR_SLOWDOWN, LONG_PAIR_BIT_SLOWDOWN = 4, 0.002
+
+# Joint sums by a list of states. A step deals one score; a move gives it to one group of one state.
+STEP_SECONDS, STEP_GROUP_SECONDS, STEP_GROUP_PAIR_SECONDS = 6e-5, 1e-5, 2e-6
+MOVE_SECONDS, MOVE_BYTES, LONG_MOVE_BYTES = 3.5e-8, 40, 70
+MOVE_GROUP_SECONDS, MOVE_GROUP_BYTES = 6e-9, 18
+LONG_COUNT_SECONDS, LONG_COUNT_BIT_SECONDS = 4e-8, 5e-11
+LONG_SUM_SECONDS = 3e-7
+LONG_COUNT_BITS = 70  # with more outcomes than this, the counts of single states outgrow a word
+LONG_SUM = 2**56  # likewise for the codes of the states
+FULL_GROUP_SHARE = 0.65  # of the cost of a move, spent on finding that the group is full
+MANY_GROUPS = 200  # past this, the steps alone are estimated before the sizes are listed
+JOINT_SUM_SECONDS, JOINT_SUM_BYTES, JOINT_OUTCOME_BYTES = 1e-6, 24, 250
+
+# Joint sums by dense grids
+MOST_GRID_GROUPS = 6
+GRID_SECONDS = 2e-5  # a grid and group
+GRID_WORD_SECONDS, GRID_WORD_BYTES = 1.4e-9, 8
+GRID_OUTCOME_SECONDS, GRID_OUTCOME_BYTES = 1e-7, 50
+
+# Precedences and runs, with ties
+PRECEDENCE_MOVE_SECONDS, PRECEDENCE_STATE_BYTES = 1e-6, 300
+RUNS_MOVE_SECONDS = 2e-6  # a move and sample
+RUNS_UPDATE_SECONDS, RUNS_UPDATE_BYTES = 1.5e-7, 150
+
+# Single tails by meeting in the middle
+MOST_SPARSE_SCORES = 4000  # past so many distinct scores, listing the sums is never the cheaper way
+HALF_ROW_SECONDS = 2e-6
+HALF_ADD_SECONDS = 6e-10
+HALF_WORD_SECONDS, HALF_WORD_BYTES = 1e-8, 12
+LISTED_SUM_SECONDS, LISTED_SUM_BYTES = 6e-8, 60
+LONG_LISTED_SUM_SECONDS, LONG_LISTED_SUM_BYTES = 4e-7, 200
+LISTED_WORD_SECONDS, LISTED_WORD_BYTES = 2e-8, 24
+LISTED_PRODUCT_SECONDS = 3e-9
+
+# Single tails by the contour integral
+CONTOUR_SCORE_SECONDS = 3e-6
+CONTOUR_CELL_SECONDS, CONTOUR_CELL_BYTES = 5e-8, 60
+CONTOUR_NODE_SECONDS, CONTOUR_NODE_BYTES = 2e-7, 30
+CONTOUR_FACTOR_SECONDS = 5e-8
+CONTOUR_TURN_SECONDS, CONTOUR_TURN_FACTOR_SECONDS = 3e-8, 1.5e-8
+CONTOUR_LIVE_TURNS = 20  # of the second circle; the rest are negligible, and skipped
+
+# Orders and their lattices
+ORDER_RANK_BYTES = 100
+LISTED_ORDER_SECONDS, LISTED_ORDER_BYTES = 4e-6, 250
+LISTED_RANK_SECONDS = 1e-7
+LATTICE_EDGE_SECONDS, LATTICE_EDGE_BYTES = 4e-6, 200
+LATTICE_NODE_BYTES, LATTICE_RANK_BYTES = 600, 8
+CHAIN_FACTOR_SECONDS = 1e-8
+PATH_CELL_SECONDS, PATH_CELL_BYTES = 3e-8, 25
+PATH_BIT_SECONDS = 1e-11
+FEW_RANKS, WIDE_RANK_GAP = 100, 1000  # so few ranks, so far apart, go to Switzer's recursion
+GRID_GRAPH_POINT_SECONDS, GRID_GRAPH_POINT_BYTES = 1.5e-5, 1250
+SWITZER_TERM_SECONDS, SWITZER_BINOMIAL_SECONDS = 1e-7, 4e-10
+SWITZER_FORMULA_TERM_SECONDS = 1e-3
+
+# Probabilities of orders, by the observation unless the name says otherwise
+LEHMANN_SECONDS, SYMBOLIC_LEHMANN_SECONDS = 1e-6, 2e-5
+INSERTION_SECONDS = 1e-6
+INTEGRAL_SECONDS, INTEGRAL_PANEL_SECONDS = 3e-4, 1e-6
+ENTRIES_PER_INTEGRAL = 2000  # one integral costs as much as so many entries of a whole table
+TABLE_ENTRY_SECONDS, TABLE_ENTRY_BYTES, TABLE_ENTRY_NODE_SECONDS = 3e-6, 400, 1e-10
+TABLE_PREFIX_NODE_SECONDS, TABLE_PREFIX_NODE_BYTES = 5e-9, 40
+DRAW_SECONDS, DRAWN_ORDER_BYTES = 1e-7, 120
+EXPERIMENT_OVERHEAD = 5  # an experiment costs as much as so many more draws
+SIMULATED_ENTRY_SECONDS, WEIGHT_SECONDS, WEIGHT_BYTES = 1e-6, 1e-7, 16
+
+# sympy's expressions, by the term
+SYMPY_TERM_SECONDS = 1e-4
+SUBSTITUTED_TERM_SECONDS = 5e-4
+SYMPY_BINOMIAL_SECONDS, SYMPY_POWER_SECONDS = 2.5e-11, 4e-14  # by the square of the number of factors
+
+# Printed tables and pictures
+TABLE_ROW_SECONDS = 2e-4
+ESTIMATED_TABLE_ROWS = 40
+PRINTED_VALUE_SECONDS, PRINTED_VALUE_BYTES = 3e-5, 1200
+PRINTED_BIT_SECONDS, PRINTED_BIT_BYTES, PRINTED_BIT_PAIR_SECONDS = 5e-8, 3, 2e-11
+DRAWN_NODE_SECONDS, DRAWN_STEP_SECONDS = 1e-3, 1e-4
+POWER_POINT_SECONDS, POWER_ORDER_SECONDS = 0.02, 8e-6
