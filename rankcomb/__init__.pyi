@@ -52,6 +52,10 @@ from .orders import significance_bounds as significance_bounds
 from .prover import Verdict as Verdict
 from .prover import check_certificate as check_certificate
 from .prover import prove as prove
+from .statistics import Statistic as Statistic
+from .statistics import linear_statistic as linear_statistic
+from .statistics import path_statistic as path_statistic
+from .statistics import permutation_statistic as permutation_statistic
 from .symbolic import cumulative_partition_gf as cumulative_partition_gf
 from .symbolic import parse as parse
 from .symbolic import partition_gf as partition_gf

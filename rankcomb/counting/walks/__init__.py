@@ -1,0 +1,5 @@
+"""Statistics that gather a score step by step, counted without listing the outcomes."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

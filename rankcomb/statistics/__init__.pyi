@@ -1,0 +1,4 @@
+from .linear import linear_statistic as linear_statistic
+from .paths import path_statistic as path_statistic
+from .permutations import permutation_statistic as permutation_statistic
+from .statistic import Statistic as Statistic

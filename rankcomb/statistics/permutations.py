@@ -1,0 +1,41 @@
+"""Statistics of paired ranks: the sum of a score over the pairs."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rankcomb.counting.walks import Rationals, count_pairings
+from rankcomb.limits import require_within_limit
+from rankcomb.null import Distribution
+from rankcomb.statistics.score import Score
+from rankcomb.statistics.statistic import Statistic
+
+
+def permutation_statistic(score: Any) -> Statistic:
+    """The sum of the score over i = 1..N, where j is the rank paired with i.
+
+    The score is claim text, a sympy expression or a Python function, of i, j and N.
+
+    >>> footrule = permutation_statistic("abs(i - j)")
+    >>> footrule.law(4).counts
+    (1, 3, 7, 9, 4)
+    """
+    return PermutationStatistic(Score(score, ("i", "j", "N"), "ij"))
+
+
+class PermutationStatistic(Statistic):
+    kind, sizes = "permutation", ("N",)
+
+    def __str__(self) -> str:
+        return f"the sum of {self._score.text} over the pairs of ranks"
+
+    def _law(self, name: str, *sizes: int) -> Distribution:
+        scores, denominator = self._table(sizes[0])
+        return Distribution._of(name, count_pairings(name, scores), 0, Fraction(1, denominator))
+
+    def _table(self, N: int) -> Rationals:
+        require_within_limit(f"the scores of {N:,} pairs", seconds=N * N * 3e-7, gigabytes=N * N * 1e-7)
+        i, j = np.indices((N, N)).reshape(2, -1) + 1
+        scores, denominator = self._score.values({"N": N}, i=i, j=j)
+        return Rationals(scores.reshape(N, N), denominator)
