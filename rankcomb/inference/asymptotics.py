@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, ctx
 
 from rankcomb.counting.tails.contour import fraction_from_log
+from rankcomb.numerics.continuous_tails import log_chi_square_tail, log_normal_tail
 
 FEWEST_TELLING = 10
 MANY_GROUPS = 30
@@ -49,25 +49,12 @@ def deviate(excess: Fraction | int, variance: Fraction) -> float:
     return size if excess > 0 else -size
 
 
-def log_normal_tail(z: float) -> float:
-    if z < 30:
-        return math.log(math.erfc(z / math.sqrt(2)) / 2)
-    with ctx.workprec(96):
-        return float(((arb(z) / arb(2).sqrt()).erfc() / 2).log())
-
-
 def normal_tail(z: float) -> Fraction:
     return fraction_from_log(log_normal_tail(z))
 
 
 def chi_square_tail(statistic: Fraction, freedom: int) -> Fraction:
-    precision = 96
-    while True:
-        with ctx.workprec(precision):
-            tail = arb(float(statistic) / 2).gamma_upper(arb(freedom) / 2, regularized=1)
-            if tail.rel_accuracy_bits() > 53:
-                return min(Fraction(1), fraction_from_log(float(tail.log())))
-        precision *= 2
+    return fraction_from_log(log_chi_square_tail(statistic, freedom))
 
 
 def both_tail(a: float, b: float, correlation: float) -> Fraction:

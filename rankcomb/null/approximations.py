@@ -1,16 +1,15 @@
 """The moments of H, and the approximations to its upper tail that Kruskal and Wallis compare."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
-
-from flint import arb, ctx, fmpq
 
 from rankcomb.arguments import exact, listed, require_choice
 from rankcomb.display import listing
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.null.arguments import Number, group_sizes, read_count
+from rankcomb.numerics.continuous_tails import log_beta_tail, log_chi_square_tail, log_normal_tail
 
 
 class KruskalWallisMoments(NamedTuple):
@@ -73,10 +72,7 @@ def beta_approximation(sizes: Iterable[int], H: Number) -> Approximation:
     F, f1, f2 = _variance_ratio(group_sizes(sizes), _statistic(H))
     if F is None:
         return Approximation(0.0, math.inf, (float(f1), float(f2)))
-    rest = f2 / (f2 + f1 * F)
-    pvalue = (
-        _settled(lambda: _ball(rest).beta_lower(_ball(f2 / 2), _ball(f1 / 2), regularized=True)) if F else 1.0
-    )
+    pvalue = math.exp(log_beta_tail(f1 * F / (f2 + f1 * F), f1 / 2, f2 / 2))
     return Approximation(pvalue, float(F), (float(f1), float(f2)))
 
 
@@ -94,7 +90,7 @@ def paulson_approximation(sizes: Iterable[int], H: Number) -> Approximation:
     else:
         root = math.cbrt(F)
         deviate = ((1 - second) * root + first - 1) / math.sqrt(second * root * root + first)
-    return Approximation(_normal_tail(deviate), deviate, (float(f1), float(f2)))
+    return Approximation(math.exp(log_normal_tail(deviate)), deviate, (float(f1), float(f2)))
 
 
 def normal_approximation(
@@ -131,9 +127,8 @@ def normal_approximation(
         half = Fraction(1, 2)
         excess -= {"two-sided": max(-half, min(half, excess)), "less": -half, "greater": half}[alternative]
     deviate = float(excess) / math.sqrt(variance)
-    if alternative == "two-sided":
-        return Approximation(2 * _normal_tail(abs(deviate)), deviate)
-    return Approximation(_normal_tail(deviate if alternative == "greater" else -deviate), deviate)
+    beyond = {"two-sided": abs(deviate), "greater": deviate, "less": -deviate}[alternative]
+    return Approximation((1 + (alternative == "two-sided")) * math.exp(log_normal_tail(beyond)), deviate)
 
 
 def _statistic(H: Number) -> Fraction:
@@ -163,23 +158,5 @@ def _variance_ratio(sizes: list[int], H: Fraction) -> tuple[Fraction | None, Fra
 
 
 def _chi_square(statistic: Fraction, freedom: Fraction) -> Approximation:
-    pvalue = _settled(lambda: _ball(statistic / 2).gamma_upper(_ball(freedom / 2), regularized=1))
+    pvalue = math.exp(log_chi_square_tail(statistic, freedom))
     return Approximation(pvalue, float(statistic), (float(freedom),))
-
-
-def _ball(value: Fraction) -> arb:
-    return arb(fmpq(value.numerator, value.denominator))
-
-
-def _settled(evaluate: Callable[[], arb]) -> float:
-    """The value of a ball as a float, at a precision raised until all its digits are right."""
-    for doublings in range(12):
-        with ctx.workprec(80 << doublings):
-            ball = evaluate()
-            if ball.rel_accuracy_bits() > 53 or abs(ball) < arb(2) ** -1100:
-                return abs(float(ball))
-    raise UnsupportedError("the approximation cannot be evaluated accurately at these sizes")
-
-
-def _normal_tail(deviate: float) -> float:
-    return math.erfc(deviate / math.sqrt(2)) / 2

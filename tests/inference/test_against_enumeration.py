@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import rankcomb as rc
-from rankcomb.inference.normal_scores import expected_order_statistics
+from rankcomb.inference.procedures.normal_scores import expected_order_statistics
 
 CASES = [json.loads(line) for line in (Path(__file__).parent / "pvalues.jsonl").read_text().splitlines()]
 SIDES = [

@@ -12,8 +12,8 @@ from scipy import integrate, stats
 import rankcomb as rc
 from rankcomb.counting.tied_runs import mean_runs_counts
 from rankcomb.inference.asymptotics import both_tail
-from rankcomb.inference.normal_scores import expected_order_statistics
-from rankcomb.inference.runs import _variance
+from rankcomb.inference.procedures.normal_scores import expected_order_statistics
+from rankcomb.inference.procedures.runs import _variance
 
 THREE_SAMPLE_TESTS = [
     rc.kruskal_wallis_test,

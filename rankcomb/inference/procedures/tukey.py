@@ -7,13 +7,13 @@ import numpy as np
 
 from rankcomb.arguments import require_choice
 from rankcomb.inference.asymptotics import both_tail, deviate, largest_deviate_tail, normal_tail
+from rankcomb.inference.procedures.trends import Trend, trend_side
 from rankcomb.inference.pvalues import Event, Method, Null, Settings, find_pvalue
 from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling
 from rankcomb.inference.result import TestResult
 from rankcomb.inference.samples import NanPolicy, Sample, as_integers, read_blocks
 from rankcomb.inference.score_sums import sum_of_squares
-from rankcomb.inference.trends import Trend, trend_side
 from rankcomb.null.extremes import largest_class_sum
 
 BlockRanking = Literal["adjacent", "any"]

@@ -10,7 +10,7 @@ import numpy as np
 from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import chi_square_tail
-from rankcomb.inference.normal_scores import expected_order_statistics
+from rankcomb.inference.procedures.normal_scores import expected_order_statistics
 from rankcomb.inference.pvalues import Alternative, Event, Method, Settings, TwoSided, find_pvalue
 from rankcomb.inference.ranking import group_labels, group_sums, rank
 from rankcomb.inference.result import TestResult
