@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
-from rankcomb.symbolic import functions
+from rankcomb.symbolic import faithful, functions, ranges
 from rankcomb.symbolic.parser import CLAIM_LIMITS, parse_term
 from rankcomb.symbolic.terms import RANGES, RELATIONS, SIGNATURES, Term, num, sym
 
@@ -18,16 +18,16 @@ _HEADS = {
     "add": sp.Add,
     "mul": sp.Mul,
     "pow": sp.Pow,
-    "binomial": sp.binomial,
+    "binomial": faithful.binomial,
     "factorial": sp.factorial,
     "rf": sp.RisingFactorial,
     "ff": sp.FallingFactorial,
     "floor": sp.floor,
     "ceiling": sp.ceiling,
-    "Mod": sp.Mod,
+    "Mod": faithful.Mod,
     "min": sp.Min,
     "max": sp.Max,
-    "abs": sp.Abs,
+    "abs": faithful.Abs,
     "qbinomial": functions.qbinomial,
     "qpochhammer": functions.qpochhammer,
     "f": functions.rank_sum_gf,
@@ -40,7 +40,7 @@ _HEADS = {
     "<=": sp.Le,
     "<": sp.Lt,
 }
-_OPS = {head: op for op, head in _HEADS.items()}
+_OPS = {kind: op for op, head in _HEADS.items() for kind in (head, getattr(head, "original", head))}
 
 
 def parse(text: str) -> sp.Basic:
@@ -55,26 +55,38 @@ def parse(text: str) -> sp.Basic:
 
 
 def to_sympy(term: Term, symbols: Mapping[str, sp.Symbol] | None = None) -> Any:
-    """`term` in sympy, with the given symbols where their names occur and plain ones elsewhere."""
+    """`term` in sympy, with the given symbols where their names occur and plain ones elsewhere.
+
+    Wherever the term has a value, `subs` and `doit` give that value.
+    """
+    symbols = symbols or {}
     if term.op == "num":
         return sp.Rational(term.value.numerator, term.value.denominator)
     if term.op == "sym":
-        return (symbols or {}).get(term.value, sp.Symbol(term.value))
-    args = [to_sympy(arg, symbols) for arg in term.args]
+        return symbols.get(term.value, sp.Symbol(term.value))
     if term.op in RANGES:
-        return (sp.Sum if term.op == "sum" else sp.Product)(args[0], tuple(args[1:]))
+        # What is assumed of a free symbol does not hold of an index with the same name.
+        inner = {name: symbol for name, symbol in symbols.items() if name != term.args[1].value}
+        limits = (to_sympy(term.args[1]), *(to_sympy(limit, symbols) for limit in term.args[2:]))
+        return (ranges.Sum if term.op == "sum" else ranges.Product)(to_sympy(term.args[0], inner), limits)
     if term.op == "If":
-        otherwise = args[2].args if isinstance(args[2], sp.Piecewise) else [(args[2], True)]
-        return sp.Piecewise((args[1], args[0].func(*args[0].args)), *otherwise)
+        condition = to_sympy(term.args[0], symbols)
+        then, otherwise = (to_sympy(branch, symbols) for branch in term.args[1:])
+        rest = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
+        return sp.Piecewise((then, condition.func(*condition.args)), *rest)
+    args = [to_sympy(arg, symbols) for arg in term.args]
     if term.op in RELATIONS:
         return _HEADS[term.op](*args, evaluate=False)
     _require_small(term, args)
     try:
-        return _HEADS[term.op](*args)
+        value = _HEADS[term.op](*args)
     except InputError:
         raise
     except (ZeroDivisionError, ValueError, TypeError) as error:
         raise InputError(f"{term} is undefined: {error}") from None
+    if value in (sp.zoo, sp.nan):  # sympy would go on, and take its reciprocal for 0
+        raise InputError(f"{term} is undefined")
+    return value
 
 
 def _require_small(term: Term, args: list[Any]) -> None:
@@ -140,6 +152,8 @@ def _convert(expression: sp.Basic, names: Mapping[sp.Symbol, str], depth: int) -
         return sym(names[expression])
     if expression.is_Float:
         raise InputError(f"{expression} is a float; write it as a fraction, with sympy.Rational")
+    if expression.is_Pow and expression.base is sp.zoo:  # sympy's spelling of 0^(-n)
+        return Term("pow", num(0), convert(-expression.exp))
     if isinstance(expression, sp.Sum | sp.Product):
         term = convert(expression.function)
         for limits in expression.limits:
@@ -163,6 +177,13 @@ def _convert(expression: sp.Basic, names: Mapping[sp.Symbol, str], depth: int) -
 
 
 def _branch(condition: sp.Basic, then: Term, otherwise: Term, convert: Any) -> Term:
+    if condition in (sp.true, sp.false):
+        return then if condition else otherwise
+    if isinstance(condition, sp.Not):
+        return _branch(condition.args[0], otherwise, then, convert)
+    if isinstance(condition, sp.ITE):
+        cases = (_branch(part, then, otherwise, convert) for part in condition.args[1:])
+        return _branch(condition.args[0], next(cases), next(cases), convert)
     if isinstance(condition, sp.And):
         for part in condition.args:
             then = _branch(part, then, otherwise, convert)

@@ -4,12 +4,91 @@ sympy's `doit` will not serve. It takes a reversed sum as negative, and version 
 from 0 to 0, as 0 or −1 at random.
 """
 
+from typing import Any
+
 import sympy as sp
 
 from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
+from rankcomb.symbolic.faithful import Twin
+
+MOST_TERMS_IN_DOIT = 2_000  # beyond which sympy's formulas are the quicker way
+
+
+class _Range(Twin):
+    """A sum or product that stays true to the claim language under `subs`, `doit` and `evalf`."""
+
+    __slots__ = ()
+    empty: sp.Expr
+    func: Any
+    free_symbols: Any
+
+    def __new__(cls, function: Any, *limits: Any, **options: Any) -> Any:
+        if not limits or any(not isinstance(limit, tuple | sp.Tuple) or len(limit) != 3 for limit in limits):
+            return cls.original(function, *limits, **options)
+        # sympy's constructor is passed by, since it moves conditions out of the ranges that bind them.
+        whole = sp.sympify(function, strict=True)
+        for limit in (sp.Tuple(*limit) for limit in limits):
+            if _is_empty(*limit[1:]):
+                whole = cls.empty
+            else:
+                whole = sp.Expr.__new__(cls, *(whole.args if isinstance(whole, cls) else [whole]), limit)
+                whole.is_commutative = True
+        return whole
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        term, index, *limits = outer_range(self)
+        low, high = (limit._subs(old, new) for limit in limits)
+        if _is_empty(low, high):
+            return self.empty
+        if index not in old.free_symbols:
+            if index in new.free_symbols and term.has(old):
+                fresh = sp.Dummy(index.name, **index.assumptions0)
+                term, index = term._subs(index, fresh), fresh
+            term = term._subs(old, new)
+        return self.func(term, (index, low, high))
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        term, index, *limits = outer_range(self)
+        low, high = (limit.doit(**hints) for limit in limits)
+        if (high - low).is_Integer and high - low < MOST_TERMS_IN_DOIT:
+            return written_out(self.func(term, (index, low, high))).doit(**hints)
+        naturals = {s: sp.Dummy(nonnegative=True) for s in self.free_symbols if s.is_nonnegative is None}
+        found = _never_reversed(self, naturals).doit(**hints)
+        return self if found.has(self.original) else found
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        found = self if self.free_symbols else self.doit()
+        return None if found.has(self.original) else found._eval_evalf(prec)
+
+
+class Sum(_Range, sp.Sum):
+    original, empty = sp.Sum, sp.S.Zero
+
+
+class Product(_Range, sp.Product):
+    original, empty = sp.Product, sp.S.One
+
+
+def _is_empty(low: sp.Expr, high: sp.Expr) -> bool:
+    return bool((high - low).is_Integer and high - low < 0)
+
+
+def _never_reversed(expr: sp.Basic, known: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """`expr` in sympy's own ranges, each stopping at empty unless `known` shows that it does so anyway."""
+    if not expr.has(Sum, Product):
+        return expr
+    if not isinstance(expr, _Range):
+        return expr.func(*(_never_reversed(arg, known) for arg in expr.args))
+    term, index, low, high = outer_range(expr)
+    least, most = low.xreplace(known), high.xreplace(known)
+    slack = sp.Dummy(nonnegative=True)
+    term = _never_reversed(term, {**known, index: least + slack})
+    return expr.original(
+        term, (index, low, high if (most - least + 1).is_nonnegative else sp.Max(high, low - 1))
+    )
 
 
 def evaluated(expr: sp.Expr) -> sp.Expr:

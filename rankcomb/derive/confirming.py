@@ -1,0 +1,70 @@
+"""The last check on a sympy expression before a user sees it.
+
+sympy rewrites an expression as it builds it, so one that was made from a true result may still be false.
+Here it is evaluated as a user would, by `subs`, and held against the kernel's evaluator.
+"""
+
+import contextlib
+import itertools
+import time
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+
+import sympy as sp
+
+from rankcomb.errors import InputError, TooLargeError, UnsupportedError
+from rankcomb.limits import work_limit
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
+from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.prover.points import Point, stand_in_values
+from rankcomb.symbolic.ranges import evaluated
+from rankcomb.symbolic.terms import Number, Term
+
+SAMPLE_POINTS = 12
+SECONDS = 1.0
+
+Expected = Term | Callable[[Point], Number | None]
+
+
+class NotConfirmed(UnsupportedError):
+    """An expression that was about to be returned has a wrong value."""
+
+
+def confirmed(
+    expr: sp.Expr, expected: Expected, points: Iterable[Point], count: int = SAMPLE_POINTS
+) -> sp.Expr:
+    """`expr`, if it has the expected value at the first `count` points, or as many as a second allows.
+
+    `expected` is a term, or a function of the point. Symbols that a point leaves out get large primes, and
+    the function sees those too. A point is passed over where there is no expected value: the function gives
+    None, or the kernel refuses.
+    """
+    names = frozenset(map(str, expr.free_symbols)) | (expected.free if isinstance(expected, Term) else set())
+    deadline = time.monotonic() + SECONDS
+    for point in itertools.islice(points, count):
+        point = {**stand_in_values(names - set(point)), **point}
+        with (
+            contextlib.suppress(OutOfTime, Rejected, TooLargeError),
+            time_limit(SECONDS),
+            work_limit(SECONDS),
+        ):
+            right = Evaluator(()).value(expected, point) if isinstance(expected, Term) else expected(point)
+            if right is not None and (found := value_at(expr, point)) != right:
+                where = ", ".join(f"{name} = {value}" for name, value in point.items())
+                raise NotConfirmed(
+                    f"the result was withheld: in sympy it has {'no' if found is None else 'a wrong'} value"
+                    + f" at {where}" * bool(where)
+                )
+        if time.monotonic() > deadline:
+            break
+    return expr
+
+
+def value_at(expr: sp.Expr, point: Mapping[str, Number]) -> Fraction | None:
+    """What sympy makes of `expr` at a point, with symbols matched by name; None if that is no fraction."""
+    try:
+        value = evaluated(expr.subs({symbol: point[str(symbol)] for symbol in expr.free_symbols}))
+    except (InputError, ZeroDivisionError, TypeError, ValueError):
+        return None
+    value = value if value.is_Rational else sp.expand(value)
+    return Fraction(int(value.p), int(value.q)) if value.is_Rational else None
