@@ -17,6 +17,7 @@ class Limit(NamedTuple):
 
 DEFAULT_LIMIT = Limit(seconds=120, gigabytes=8)
 _limit: ContextVar[Limit] = ContextVar("work_limit", default=DEFAULT_LIMIT)
+_record: ContextVar[list[tuple[float, float]] | None] = ContextVar("estimates", default=None)
 
 
 def current_limit() -> Limit:
@@ -44,9 +45,22 @@ def work_limit(seconds: float | None = None, gigabytes: float | None = None) -> 
         _limit.reset(token)
 
 
+@contextmanager
+def recorded_estimates() -> Iterator[list[tuple[float, float]]]:
+    """The seconds and gigabytes of each estimate made within the block, for measuring the rates."""
+    estimates: list[tuple[float, float]] = []
+    token = _record.set(estimates)
+    try:
+        yield estimates
+    finally:
+        _record.reset(token)
+
+
 def require_within_limit(what: str, *, seconds: float = 0, gigabytes: float = 0) -> None:
     """Refuse `what` (a noun phrase) if its estimated cost is above the current limit."""
     limit = current_limit()
+    if (record := _record.get()) is not None:
+        record.append((seconds, gigabytes))
     for name, estimate, allowed in zip(Limit._fields, (seconds, gigabytes), limit, strict=True):
         if estimate > allowed:
             need = f"about {float(estimate):.3g}" if estimate < 1e300 else "more than 1e300"

@@ -104,8 +104,8 @@ class Paper:
         """A statement tried on finitely many cases: `checked`, or else `failed`.
 
         `over` names the range in words. `cases` is an iterable or a function that returns one. A case that is
-        a tuple is spread over the predicate's parameters, unless it has only one. No cases, or an answer
-        other than True or False, is a failure.
+        a tuple is spread over the predicate's parameters, but a lone parameter takes it whole, unless every
+        case has one entry. No cases, or an answer other than True or False, is a failure.
         """
         _text("over", over)
         require_function("predicate", predicate)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import itertools
 import reprlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import length_hint
 from typing import TYPE_CHECKING, Any
 
 import rankcomb.prover as prover
@@ -49,12 +51,23 @@ def _point(verdict: Verdict) -> str:
     return ", ".join(f"{name}={value}" for name, value in (verdict.counterexample or {}).items())
 
 
+def _with_arguments(predicate: Callable[..., object], cases: Iterable[Any]) -> Iterator[tuple[Any, tuple]]:
+    """A tuple is spread over the parameters. A lone parameter takes it whole, unless all have one entry."""
+    kinds = [parameter.kind for parameter in inspect.signature(predicate).parameters.values()]
+    spreads = len(kinds) != 1 or kinds == [inspect.Parameter.VAR_POSITIONAL]
+    if not spreads:
+        ahead, cases = itertools.tee(cases)
+        spreads = all(isinstance(case, tuple) and len(case) == 1 for case in ahead)
+        del ahead  # or it would keep every case
+    for case in cases:
+        yield case, case if spreads and isinstance(case, tuple) else (case,)
+
+
 def check_cases(blank: Result, predicate: Callable[..., object], cases: Iterable[Any], over: str) -> Result:
     """Checked if there is a case and the predicate answers True in every one."""
-    takes_one = len(inspect.signature(predicate).parameters) == 1
     count = 0
-    for case in track(cases, blank.where):
-        answer = predicate(*case) if isinstance(case, tuple) and not takes_one else predicate(case)
+    for case, arguments in track(_with_arguments(predicate, cases), blank.where, length_hint(cases) or None):
+        answer = predicate(*arguments)
         if not is_boolean(answer):
             problem = (
                 f"the answer in the case {case!r} is the {type(answer).__name__} {reprlib.repr(answer)}, "

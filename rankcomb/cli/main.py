@@ -15,6 +15,13 @@ INTERRUPTED = 130
 
 
 class Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        # Files and pipes get UTF-8 in any locale. A terminal keeps its encoding, which may lack θ or ≥.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -51,8 +58,4 @@ def main() -> None:
       rankcomb prove "sum(binomial(n,k), k, 0, n) = 2^n"
       rankcomb table kruskal-wallis 5 4 3
     """
-    # Exact answers can have any number of digits, and a console may lack θ or ≥.
-    sys.set_int_max_str_digits(0)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    sys.set_int_max_str_digits(0)  # exact answers can have any number of digits

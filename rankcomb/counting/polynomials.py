@@ -9,7 +9,7 @@ from flint import fmpz_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
-from rankcomb.numerics.limbs import Limbs, carry, split_bytes
+from rankcomb.numerics.limbs import Limbs, carry, carry_fully, split_bytes
 from rankcomb.progress import track
 
 LIMB_BITS = 32
@@ -58,13 +58,13 @@ def _lower_half(k: int, width: int) -> list[int]:
             limbs = _limbs_for(math.comb(width + min(k, j - 1 + steps_between_carries), width))
             if limbs > half.shape[1]:
                 half, buffer, spare = _widened(half, limbs, spare), spare, buffer
-            _carry_once(half, spare)
+            carry(half.T, LIMB_BITS, spare[: half.size].reshape(half.shape).T)
         half, buffer, spare = _next_half(half.shape, j, width, buffer, spare), spare, buffer
     if half.shape[1] == 1:
         return half.ravel().tolist()
     # The last limb may fill its word, so it spills into one more.
     half = _widened(half, half.shape[1] + 1, spare)
-    carry(half.T, LIMB_BITS)
+    carry_fully(half.T, LIMB_BITS)
     # The middle coefficient is the largest.
     used = len(np.trim_zeros(half[-1], "b"))
     return split_bytes(half[:, :used].astype("<u4").tobytes(), 4 * used)
@@ -79,16 +79,6 @@ def _widened(rows: Limbs, limbs: int, buffer: Limbs) -> Limbs:
     wide[:, : rows.shape[1]] = rows
     wide[:, rows.shape[1] :] = 0
     return wide
-
-
-def _carry_once(rows: Limbs, scratch: Limbs) -> None:
-    """Move the excess of every limb but the last one place up: all at once, on contiguous memory."""
-    flat, last = rows.reshape(-1), rows[:, -1].copy()
-    rows[:, -1] = 0
-    excess = np.right_shift(flat, LIMB_BITS, out=scratch[: len(flat)])
-    flat &= (1 << LIMB_BITS) - 1
-    flat[1:] += excess[:-1]
-    rows[:, -1] += last
 
 
 def _next_half(shape: tuple[int, ...], j: int, width: int, source: Limbs, target: Limbs) -> Limbs:

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from rankcomb.errors import UnsupportedError
+from rankcomb.numerics.precision import working_precision
 
 # Past this deviate the tail nears the end of the floats.
 LARGEST_FLOAT_DEVIATE = 30
@@ -40,7 +41,7 @@ def _ball(value: Fraction | int) -> arb:
 def _settled_log(probability: Callable[[], arb]) -> float:
     """At a precision that is raised until all the digits are right."""
     for doublings in range(12):
-        with ctx.workprec(96 << doublings):
+        with working_precision(96 << doublings):
             ball = probability()
             if ball.rel_accuracy_bits() > 53:
                 return min(0.0, float(ball.log()))

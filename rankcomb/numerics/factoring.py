@@ -1,44 +1,111 @@
 """Factoring polynomials in several variables, within a time limit and open to Ctrl-C.
 
 FLINT factors in one variable and then tries subsets of those factors, which can take a minute for 8 terms.
-It cannot be interrupted, so all but small cases go to a worker process. The worker runs this file as a
-script, which therefore imports nothing from rankcomb.
+It cannot be interrupted, so all but small cases go to a worker process. multiprocessing would run the
+user's script again in that process, and cannot start one from a worker of Dask.
 """
 
 import atexit
 import contextlib
-import faulthandler
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import flint
 
+from rankcomb.errors import TooLargeError
+from rankcomb.limits import current_limit
+
 MAX_DEGREE_IN_PROCESS = 12
 LONGEST_WAIT = 1e6
+_BROKEN_OFF = (OSError, EOFError, pickle.UnpicklingError)
 
 Factors = tuple[Any, list[tuple[Any, int]]]
 
-_idle_workers: list["subprocess.Popen[bytes]"] = []
+
+class _CannotStart(Exception):
+    """This host allows no second Python process."""
+
+
+class _Worker:
+    def __init__(self) -> None:
+        script = Path(__file__).with_name("factoring_worker.py")
+        try:
+            watched, held = os.pipe()
+            self._lifeline = open(held, "wb")  # noqa: SIM115
+            lifelines = [watched] if sys.platform == "linux" else []
+            with open(watched, "rb"):
+                self.process = subprocess.Popen(
+                    [sys.executable or "", "-P", str(script), *map(str, lifelines)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    env={**os.environ, "PYTHONPATH": os.path.dirname(flint.__path__[0])},
+                    pass_fds=lifelines,
+                    start_new_session=True,  # out of reach of the terminal's Ctrl-C
+                )
+        except OSError:
+            raise _CannotStart from None
+        try:
+            self.exchange()
+        except _BROKEN_OFF:
+            # One that was killed could have run; one that left by itself is no Python, or lacks FLINT.
+            if self.process.returncode >= 0:
+                raise _CannotStart from None
+            raise
+
+    def exchange(self, *request: Any) -> Any:
+        """The answer to the request; without one, the greeting. Whatever goes wrong stops the worker."""
+        assert self.process.stdin and self.process.stdout
+        try:
+            if request:
+                pickle.dump(request, self.process.stdin)
+                self.process.stdin.flush()
+            return pickle.load(self.process.stdout)
+        except BaseException as error:
+            self.stop(patience=1 if isinstance(error, EOFError) else 0)
+            raise
+
+    def stop(self, patience: float = 0) -> None:
+        with contextlib.suppress(BrokenPipeError), self._lifeline, self.process:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.wait(patience)
+            self.process.kill()
+
+
+_idle_workers: list[_Worker] = []
 
 
 def factor_within(polynomial: Any, seconds: float) -> Factors:
-    """`polynomial.factor()` for an `fmpz_mpoly` or `fmpq_mpoly` in lex order, or `TimeoutError`."""
+    """`polynomial.factor()` for an `fmpz_mpoly` or `fmpq_mpoly` in lex order.
+
+    Past `seconds` it raises `TimeoutError`, and past the work limit on memory `TooLargeError`.
+    """
     if _is_quick(polynomial):
         return polynomial.factor()
     ring, seconds = polynomial.context(), min(max(seconds, 1e-3), LONGEST_WAIT)
-    deadline = time.monotonic() + seconds
+    deadline, gigabytes = time.monotonic() + seconds, current_limit().gigabytes
     try:
-        answer = _ask((type(ring).__name__, ring.nvars(), polynomial.to_dict(), seconds))
-    except (OSError, EOFError, pickle.UnpicklingError):
+        worker = _take_worker()
+        answer = worker.exchange(type(ring).__name__, ring.nvars(), polynomial.to_dict(), seconds, gigabytes)
+    except _CannotStart:
+        return polynomial.factor()
+    except _BROKEN_OFF:
         if time.monotonic() >= deadline:
             raise TimeoutError from None
-        # Some hosts allow no second process. The same call here only loses the time limit.
-        return polynomial.factor()
+        answer = MemoryError()
+    else:
+        _idle_workers.append(worker)
+    if isinstance(answer, MemoryError):
+        raise TooLargeError(
+            f"the process that factors was killed, or needed more than the limit of {gigabytes:g} gigabytes. "
+            "To raise it, pass --max-gigabytes on the command line, or run the call inside "
+            "`with rankcomb.work_limit(gigabytes=...):`"
+        )
     if isinstance(answer, Exception):
         raise answer
     content, factors = answer
@@ -53,68 +120,21 @@ def _is_quick(polynomial: Any) -> bool:
     return len(degrees) < 2 or max(degrees) <= MAX_DEGREE_IN_PROCESS
 
 
-def _ask(request: tuple[Any, ...]) -> Any:
-    worker = _take_worker()
-    assert worker.stdin and worker.stdout
-    try:
-        pickle.dump(request, worker.stdin)
-        worker.stdin.flush()
-        answer = pickle.load(worker.stdout)
-    except BaseException:
-        _stop(worker)
-        raise
-    _idle_workers.append(worker)
-    return answer
-
-
-def _take_worker() -> "subprocess.Popen[bytes]":
+def _take_worker() -> _Worker:
     """A worker that no other thread holds."""
     with contextlib.suppress(IndexError):
-        while (worker := _idle_workers.pop()).poll() is not None:
-            _stop(worker)
+        while (worker := _idle_workers.pop()).process.poll() is not None:
+            worker.stop()
         return worker
-    return subprocess.Popen(
-        [sys.executable or "", "-P", __file__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": os.path.dirname(flint.__path__[0])},
-    )
-
-
-def _stop(worker: "subprocess.Popen[bytes]") -> None:
-    with contextlib.suppress(BrokenPipeError), worker:
-        worker.kill()
+    return _Worker()
 
 
 @atexit.register
 def _stop_idle_workers() -> None:
     while _idle_workers:
-        _stop(_idle_workers.pop())
+        _idle_workers.pop().stop()
 
 
 if hasattr(os, "register_at_fork"):
     # A forked process that shared a worker could read another's answer.
     os.register_at_fork(after_in_child=_idle_workers.clear)
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    while True:  # until the caller closes the pipe
-        kind, variables, terms, seconds = pickle.load(sys.stdin.buffer)
-        # Its timer needs no interpreter lock, and ends the worker even if the caller was killed.
-        faulthandler.dump_traceback_later(seconds, exit=True)
-        answer: Factors | Exception
-        try:
-            content, factors = getattr(flint, kind).get(("v", variables), "lex").from_dict(terms).factor()
-            answer = content, [(factor.to_dict(), count) for factor, count in factors]
-        except Exception as error:
-            answer = error
-        faulthandler.cancel_dump_traceback_later()
-        pickle.dump(answer, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-
-
-if __name__ == "__main__":
-    with contextlib.suppress(EOFError):
-        _serve()

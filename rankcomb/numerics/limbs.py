@@ -10,11 +10,21 @@ from numpy.typing import NDArray
 Limbs = NDArray[np.int64]
 
 
-def carry(limbs: Limbs, bits: int) -> None:
-    """Bring every limb but the last into [0, 2**bits), in place. Limbs run along the first axis."""
+def carry(limbs: Limbs, bits: int, scratch: Limbs | None = None) -> None:
+    """Move the excess of every limb but the last one place up, in place. Limbs run along the first axis.
+
+    All places move at once, which is quick in any order of memory, and leaves room for more additions.
+    `scratch`, of the same shape, saves fresh memory.
+    """
+    excess = np.right_shift(limbs[:-1], bits, out=None if scratch is None else scratch[:-1])
+    limbs[:-1] &= (1 << bits) - 1
+    limbs[1:] += excess
+
+
+def carry_fully(limbs: Limbs, bits: int) -> None:
+    """Bring every limb but the last into [0, 2**bits)."""
     for place in range(len(limbs) - 1):
-        limbs[place + 1] += limbs[place] >> bits
-        limbs[place] &= (1 << bits) - 1
+        carry(limbs[place : place + 2], bits)
 
 
 def split_bytes(data: bytes, width: int) -> list[int]:

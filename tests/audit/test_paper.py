@@ -26,6 +26,14 @@ def test_a_check_reports_its_range_and_is_never_called_proved():
 
 def test_a_predicate_of_one_parameter_gets_a_tuple_whole():
     assert result_of("check", lambda c: len(c) == 3, lambda: [(1, 3, 4)], over="one order")
+    assert result_of("check", lambda c: c[0] == 1, iter([(1,), (1, 3)]), over="two orders")
+
+
+def test_cases_of_one_entry_each_are_unpacked():
+    result = result_of("check", lambda n: n + 1 > n, zip(range(3)), over="n < 3")
+    assert result.summary == "3 cases, n < 3"
+    assert not result_of("check", lambda n: n != 2, [(1,), (2,)], over="n = 1, 2")
+    assert result_of("check", lambda *sizes: sum(sizes) == 3, [(1, 2), (3,)], over="partitions of 3")
 
 
 @pytest.mark.parametrize(

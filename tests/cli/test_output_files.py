@@ -5,11 +5,13 @@ import stat
 import subprocess
 import sys
 
+import pytest
 from click.testing import CliRunner
 
 from rankcomb.cli.main import main
 
 TABLE = ["table", "rank-sum", "2", "2", "--format", "csv"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs the links, pipes and modes of POSIX")
 
 
 def write(path, *options):
@@ -21,6 +23,7 @@ def printed():
     return CliRunner().invoke(main, TABLE).output
 
 
+@posix_only
 def test_a_replaced_file_keeps_its_permissions_and_its_links(tmp_path):
     private, link = tmp_path / "my table.csv", tmp_path / "link.csv"
     private.write_text("old")
@@ -33,6 +36,7 @@ def test_a_replaced_file_keeps_its_permissions_and_its_links(tmp_path):
     assert len(list(tmp_path.iterdir())) == 2
 
 
+@posix_only
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)
@@ -42,6 +46,7 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     assert pipe.is_fifo()
 
 
+@posix_only
 def test_a_name_may_be_as_long_as_the_system_allows(tmp_path):
     path = tmp_path / ("x" * 250)
     write(path)
@@ -51,3 +56,13 @@ def test_a_name_may_be_as_long_as_the_system_allows(tmp_path):
 def test_the_package_runs_as_a_module():
     run = subprocess.run([sys.executable, "-m", "rankcomb", *TABLE], capture_output=True, text=True)
     assert run.stdout == printed()
+
+
+def test_redirected_output_is_utf_8_in_any_locale():
+    def run(*arguments):
+        environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+        command = [sys.executable, "-m", "rankcomb", *arguments]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", env=environment)
+
+    assert "≤" in run("table", "rank-sum", "2", "2").stdout
+    assert "θ≤" in run("θ≤").stderr

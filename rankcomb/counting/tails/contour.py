@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import clamped
@@ -19,6 +19,7 @@ from rankcomb.counting.tails.saddle_point import CELLS_PER_TURN, Tilt
 from rankcomb.counting.tails.scores import Scores
 from rankcomb.errors import TooLargeError
 from rankcomb.limits import require_within_limit
+from rankcomb.numerics.precision import working_precision
 from rankcomb.progress import track
 
 # What aliasing and skipped nodes may each add, relative to the tail.
@@ -41,7 +42,7 @@ def fraction_from_log(log: float) -> Fraction:
     """exp(log), also where it is too small for a float."""
     if log > -700:
         return Fraction(math.exp(log))
-    with ctx.workprec(96):
+    with working_precision(96):
         mantissa, exponent = arb(log).exp().mid().man_exp()
     return Fraction(int(mantissa), 1 << -int(exponent))
 
@@ -100,7 +101,7 @@ def _lower_tail(scores: Scores, size: int | None, total: int) -> tuple[Fraction,
     integrand = GaussianBinomial(tilt) if untied else Product(tilt, allowed)
     probability = _trapezoid(tilt, integrand, allowed)
 
-    with ctx.workprec(96):
+    with working_precision(96):
         subsets = arb(2) ** scores.number if size is None else arb.bin_uiui(scores.number, size)
         log = float(sum(map(arb, tilt.psi_terms)) - subsets.log()) + math.log(probability.value)
     rounding = FACTOR_ROUNDING * (sum(map(abs, tilt.psi_terms)) + abs(log) + scores.number)

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -202,6 +202,11 @@ class Density:
 class Densities(Alternative):
     members: tuple[Density, ...]
     description: str
+    arguments: tuple[Any, ...] = field(compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The members hold compiled functions, which cannot be pickled; what they were made from can.
+        return densities, self.arguments
 
     def __repr__(self) -> str:
         return self.description
@@ -250,7 +255,7 @@ def densities(
     names = (
         getattr(getattr(density, "dist", None), "name", None) or str(density) for density in given.values()
     )
-    return Densities(members, f"densities({', '.join(names)})")
+    return Densities(members, f"densities({', '.join(names)})", (f, g, variable, support))
 
 
 def _read_density(density: Any, name: str, variable: sympy.Symbol | None, support: Any) -> Density:

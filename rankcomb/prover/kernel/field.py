@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
+from rankcomb.errors import TooLargeError
 from rankcomb.numerics.factoring import Factors, factor_within
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, check_time, time_left
 from rankcomb.symbolic.polynomial import Monomial, Polynomial
@@ -56,6 +57,8 @@ def _factor_in_time(polynomial: Any) -> Factors:
         return factor_within(polynomial, time_left())
     except TimeoutError:
         raise OutOfTime from None
+    except TooLargeError as error:
+        raise TooBig(str(error)) from None
 
 
 def prime_factors(value: int) -> list[tuple[int, int]]:

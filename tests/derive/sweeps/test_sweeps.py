@@ -1,8 +1,6 @@
 import itertools
 import multiprocessing
 import operator
-import os
-import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 
@@ -93,11 +91,10 @@ def test_processes():
 
 def interrupting(m, n):
     if (m, n) == (2, 3):
-        os.kill(os.getpid(), signal.SIGINT)
+        raise KeyboardInterrupt
     return True
 
 
-@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_reports_the_finished_range():
     verdict = rc.sweep(interrupting, m=range(50), n=range(50))
     assert verdict.checked == "the first 17 points of 0 <= m <= 49, 0 <= n <= 49: all with m + n < 5"
