@@ -88,9 +88,9 @@ class _Piece:
             return self.part(self.region.substitute(change), change).closed()
         try:
             require_defined(self.term, self.region)
-            found = close_ranges(self.term, self.region)
+            found = simplified(close_ranges(self.term, self.region), self.region)
             if not mentions(found, *RANGES):
-                return simplified(found, self.region)
+                return found
         except Rejected as refusal:
             if not is_open(refusal.case, self.region):
                 raise Stuck(str(refusal)) from None

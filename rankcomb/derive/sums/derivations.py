@@ -8,28 +8,23 @@ from typing import Any
 
 import sympy as sp
 
-from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
-from rankcomb.derive.sums.recurrences import Candidate, find_recurrence
+from rankcomb.derive.confirming import NotConfirmed, confirmed
+from rankcomb.derive.sums.closed_forms import candidates
+from rankcomb.derive.sums.initial_values import left_open, proved_recursion
 from rankcomb.errors import InputError
 from rankcomb.progress import waiting
 from rankcomb.prover.claims import Statement, read_statement, restricted, sympy_symbols
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.values import Undefined
-from rankcomb.prover.points import is_nonzero_at, quick_value, tightest
+from rankcomb.prover.points import quick_value
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, require_timeout, search_proof
-from rankcomb.prover.search.formulas import with_formulas
 from rankcomb.prover.search.induction import limits_first
 from rankcomb.prover.search.tactics import FalseAt, Stuck
-from rankcomb.prover.summation.closed_sums import close_ranges
-from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.verdict import Verdict
-from rankcomb.prover.wording.narration import comparison
 from rankcomb.prover.wording.typesetting import prose_latex
-from rankcomb.symbolic.algebra import add, mul, sub, substitute
 from rankcomb.symbolic.conversion import to_sympy
-from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import RANGES, ZERO, Term, fresh_name, subterms, sym
+from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
+from rankcomb.symbolic.terms import RANGES, Term, fresh_name, subterms, sym
 
 SAMPLE_POINTS = 12
 
@@ -40,6 +35,7 @@ class Derivation:
 
     `kind` is "closed form", "recurrence" or "none". A recurrence is an `Eq` in an undefined function,
     and `initial_values` maps the arguments at which it does not determine that function to the values.
+    `domain` says where `expr` holds, and `left_open` where a recurrence may not fix its sequence even so.
     """
 
     kind: str
@@ -49,6 +45,8 @@ class Derivation:
     initial_values: dict[Any, sp.Expr] = field(default_factory=dict, hash=False)
     reason: str | None = None
     function: sp.Expr | None = None  # S(n), the name that a recurrence gives to `source`
+    domain: str = ""
+    left_open: str | None = None
 
     def __bool__(self) -> bool:
         return self.expr is not None
@@ -61,21 +59,26 @@ class Derivation:
 
     def __repr__(self) -> str:
         if self.verdict is None:
-            return f"none found for {self.source}: {self.reason}"
+            return f"none found for {sympy_text(self.source)}: {self.reason}"
         lines = [f"no closed form found: {self.reason}"] if self.reason else []
         for left, right in self._equations():
             if isinstance(right, sp.Piecewise):
-                lines.append(f"{left} =")
-                lines += [f"  {value}   {_in_words(condition)}" for value, condition in right.args]
+                lines.append(f"{sympy_text(left)} =")
+                lines += [
+                    f"  {sympy_text(value)}   {_in_words(condition)}" for value, condition in right.args
+                ]
             else:
-                lines.append(f"{left} = {right}")
-        return "\n".join([*lines, f"proved for {self.verdict.domain}" if self.verdict.domain else "proved"])
+                lines.append(f"{sympy_text(left)} = {sympy_text(right)}")
+        if self.left_open:
+            lines.append(f"these leave {self.function} open {self.left_open}")
+        domain = self.domain or self.verdict.domain
+        return "\n".join([*lines, f"proved for {domain}" if domain else "proved"])
 
     def to_latex(self) -> str:
         """The equations as LaTeX, without delimiters."""
         if self.verdict is None:
-            return rf"{sp.latex(self.source)}: \text{{none found}}"
-        rows = [f"{sp.latex(left)} = {sp.latex(right)}" for left, right in self._equations()]
+            return rf"{sympy_latex(self.source)}: \text{{none found}}"
+        rows = [f"{sympy_latex(left)} = {sympy_latex(right)}" for left, right in self._equations()]
         return (
             rows[0] if len(rows) == 1 else "\\begin{gathered}\n" + " \\\\\n".join(rows) + "\n\\end{gathered}"
         )
@@ -108,7 +111,8 @@ def closed_form(expr: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) 
             for formula in candidates(statement):
                 with _attempt(timeout, reasons):
                     verdict = search_proof(restricted(statement, Term("=", statement.term, formula)))
-                    return Derivation("closed form", source, to_sympy(formula, symbols), verdict)
+                    found = _face(formula, statement, symbols)
+                    return Derivation("closed form", source, found, verdict, domain=verdict.domain)
         reason = reasons[-1] if reasons else "no case of the domain could be reached"
         ranges = [part for part in subterms(statement.term) if part.op in RANGES]
         with _attempt(timeout, reasons):
@@ -159,7 +163,7 @@ def _attempt(timeout: float, reasons: list[str]) -> Iterator[None]:
     try:
         with time_limit(timeout):
             yield
-    except (Stuck, Rejected) as failure:
+    except (Stuck, Rejected, NotConfirmed) as failure:
         reasons.append(str(failure))
     except FalseAt:
         reasons.append("the candidate that was found is false")
@@ -167,79 +171,32 @@ def _attempt(timeout: float, reasons: list[str]) -> Iterator[None]:
         reasons.append(f"the search ran out of its {timeout:g} seconds; raise the timeout to go on")
 
 
+def _face(term: Term, statement: Statement, symbols: Mapping[str, Any]) -> sp.Expr:
+    """`term` in sympy, confirmed on the domain of `statement`."""
+    return confirmed(to_sympy(term, symbols), term, statement.points())
+
+
 def _recurrence(statement: Statement, name: str, symbols: Mapping[str, Any]) -> Derivation:
-    region, n = enclosing_region(statement), Polynomial.of(name)
-    found = find_recurrence(statement.term, region, name)
-    order = len(found.weights) - 1
-    shifted = [substitute(statement.term, {name: n + j}) for j in range(order + 1)]
-    claim = Term("=", add(*reversed(list(map(mul, found.weights, shifted)))), found.right)
-    verdict, conditions = _proved_widely(statement, claim, found, name)
-    function = sp.Function(fresh_name(statement.term.free, "S"))
-    at = to_sympy(sym(name), symbols)
-    parts = [sp.Mul(*_factors(weight, symbols), function(at + j)) for j, weight in enumerate(found.weights)]
-    equation = sp.Eq(sp.Add(*parts), to_sympy(found.right, symbols), evaluate=False)
+    found, starts, verdict = proved_recursion(statement, name)
+    function, n = sp.Function(fresh_name(statement.term.free, "S")), to_sympy(sym(name), symbols)
+    parts = []
+    for shift, weight in enumerate(found.weights):
+        # Kept apart, since sympy would multiply a number into a lone sum.
+        factors = weight.args if weight.op == "mul" else [weight]
+        parts.append(
+            sp.Mul(*[_face(factor, found.claim, symbols) for factor in factors], function(n + shift))
+        )
     initial = {
-        int(start.constant) if not start.degree else to_sympy(start.term(), symbols): to_sympy(value, symbols)
-        for start, value in _initial_values(statement, region, conditions, found, name)
+        at.value if at.is_integer else to_sympy(at, symbols): _face(value, statement, symbols)
+        for at, value in starts.items()
     }
     return Derivation(
-        "recurrence", to_sympy(statement.term, symbols), equation, verdict, initial, None, function(at)
+        "recurrence",
+        to_sympy(statement.term, symbols),
+        sp.Eq(sp.Add(*parts), _face(found.right, found.claim, symbols), evaluate=False),
+        verdict,
+        initial,
+        function=function(n),
+        domain=found.claim.domain(),
+        left_open=left_open(found, starts),
     )
-
-
-def _factors(term: Term, symbols: Mapping[str, Any]) -> list[sp.Expr]:
-    """Kept apart, since sympy would multiply a number into a lone sum."""
-    return [to_sympy(factor, symbols) for factor in (term.args if term.op == "mul" else [term])]
-
-
-def _proved_widely(
-    statement: Statement, claim: Term, found: Candidate, name: str
-) -> tuple[Verdict, list[Polynomial]]:
-    """Prove the recurrence on as much of the domain as it seems to hold on; also the conditions added."""
-    region, last = enclosing_region(statement), {name: Polynomial.of(name) + len(found.weights) - 1}
-    needed = [c.substitute(last) for c in region.constraints if not region.holds(c.substitute(last))]
-    assumed = [c for c in found.region.constraints if not region.where(*needed).holds(c)]
-
-    def claim_with(conditions: list[Polynomial]) -> Statement:
-        kept = [c for c in conditions if not region.holds(c)]
-        return restricted(statement, claim, [comparison(c) for c in kept])
-
-    def seems_true(conditions: list[Polynomial]) -> bool:
-        points = itertools.islice(claim_with(needed + conditions).points(), SAMPLE_POINTS)
-        return not any(
-            is_nonzero_at(Term("add", claim.args[0], sub(0, claim.args[1])), point) for point in points
-        )
-
-    loosened = list(assumed)
-    for position, condition in enumerate(assumed):
-        options = ([Polynomial.of(0)], *([condition + slack] for slack in (3, 2, 1)))
-        trials = ([*loosened[:position], *option, *loosened[position + 1 :]] for option in options)
-        loosened = next(filter(seems_true, trials), loosened)
-    if loosened != assumed:
-        with contextlib.suppress(Stuck, FalseAt):
-            return search_proof(claim_with(needed + loosened)), loosened
-    return search_proof(claim_with(needed + assumed)), assumed
-
-
-def _initial_values(
-    statement: Statement, region: Region, conditions: list[Polynomial], found: Candidate, name: str
-) -> Iterator[tuple[Polynomial, Term]]:
-    """The values before the recurrence starts, and those that it skips for a zero coefficient."""
-    n, order, leading = Polynomial.of(name), len(found.weights) - 1, found.weights[-1]
-    lower = [c for c in region.constraints if c.slope(name) == 1]
-    lower = tightest(region, lower) or lower or [n]
-    gaps = [lower[0] - c for c in conditions if c.slope(name) == 1]
-    delay = max([0, *[int(gap.constant) for gap in gaps if not gap.degree]])
-    places = [n - bound + offset for bound in lower for offset in range(order + delay)]
-    for part in subterms(leading):
-        if (linear := as_polynomial(part)) is not None and (slope := linear.slope(name)):
-            root = n - linear / slope
-            if root.variables <= region.variables and root.is_integer_valued():
-                places += [root + order] if substitute(leading, {name: root}) == ZERO else []
-    for at in dict.fromkeys(places):
-        place = region.substitute({name: at})
-        if not place.is_empty():
-            value = with_formulas(substitute(statement.term, {name: at}))
-            with contextlib.suppress(Rejected):
-                value = close_ranges(value, place)
-            yield at, simplified(value, place)

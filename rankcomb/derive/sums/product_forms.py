@@ -15,6 +15,7 @@ from flint import fmpz_poly
 from sympy.ntheory.modular import solve_congruence
 
 from rankcomb.derive.coefficients.cases import linear_on_classes
+from rankcomb.derive.confirming import confirmed
 from rankcomb.derive.factorizations import Factorization, factorizations
 from rankcomb.derive.guessing.solutions import product_index
 from rankcomb.derive.inputs import Expression, read_expressions
@@ -26,6 +27,7 @@ from rankcomb.prover.proving import prove
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.conversion import to_sympy
 from rankcomb.symbolic.functions import qbinomial, rank_sum_gf
+from rankcomb.symbolic.ranges import Sum
 
 SUPPORTED = (
     "f(n, k, a) and qbinomial(n, k, a), where k or n - k is a number and n is linear in one symbol, "
@@ -113,6 +115,9 @@ def product_form(expr: Expression, given: Any = None, timeout: float | None = No
     verdict = prove(
         sp.Eq(gf, whole, evaluate=False), given, current_limit().seconds if timeout is None else timeout
     )
+    statement = read_statement(gf, given)
+    if verdict:
+        confirmed(whole, statement.term, statement.points())
     return ProductForm(gf, n, modulus, cases, whole, verdict)
 
 
@@ -209,4 +214,4 @@ def _leftover(divisors: list[int], bottoms: list[int], a: sp.Symbol) -> list[sp.
 def _geometric(top: sp.Expr, divisor: int, a: sp.Symbol, gf: sp.Expr) -> sp.Expr:
     """(1 - a^top)/(1 - a^divisor)."""
     i = product_index(gf)
-    return sp.S.One if top == divisor else sp.Sum(a ** (divisor * i), (i, 0, top / divisor - 1))
+    return sp.S.One if top == divisor else Sum(a ** (divisor * i), (i, 0, top / divisor - 1))

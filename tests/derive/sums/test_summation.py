@@ -1,6 +1,7 @@
 import itertools
 from fractions import Fraction
 
+import flint
 import plain
 import pytest
 import sympy as sp
@@ -91,6 +92,11 @@ def test_a_formula_that_fails_at_small_n_says_where_it_holds():
         ("sum((-1)^k*k^2*binomial(n,k), k, 0, n)", None, 1),
         ("sum(floor(k/2), k, 0, n)", None, 1),
         ("binomial(n, 5)", None, 1),
+        ("sum(1/binomial(-2,k), k, 0, n)", None, 1),
+        ("sum(1/k!, k, m, n)", None, 1),
+        ("sum(1/k!, k, n, m)", None, 1),
+        ("sum(1/k!, k, 0, min(m, n))", None, 1),
+        ("binomial(2n, m)", None, 1),
     ],
 )
 def test_a_recurrence_and_its_initial_values_generate_the_sequence(text, given, order):
@@ -101,12 +107,28 @@ def test_a_recurrence_and_its_initial_values_generate_the_sequence(text, given, 
         {sp.Symbol(name): sp.Rational(value) for name, value in {**VALUES, "m": 4}.items()},
     )
     assert found.expr.has(S(n + order)) and not found.expr.has(S(n + order + 1))
-    known = {S(at): value.subs(numbers).doit() for at, value in found.initial_values.items()}
-    for at in range(min(found.initial_values), 14):
+    known = {S(at).subs(numbers): value.subs(numbers).doit() for at, value in found.initial_values.items()}
+    assert found.left_open is None
+    for at in range(min(value.args[0] for value in known), 14):
         if S(at) not in known:
             equation = (found.expr.lhs - found.expr.rhs).subs(n, at - order).subs(numbers).subs(known).doit()
             (known[S(at)],) = sp.solve(equation, S(at))
         assert known[S(at)] == plain.value(parse_term(text), {**VALUES, "m": 4, "n": at})
+
+
+def test_the_certificate_holds_the_initial_values():
+    certificate = rc.recurrence("sum(binomial(n,k)^3, k, 0, n) + 40", "n").verdict.certificate
+    assert "If(part = 1, 41, 42)" in certificate["claim"]
+    assert not rc.check_certificate({**certificate, "claim": certificate["claim"].replace("42)", "43)")})
+
+
+def test_a_recurrence_that_does_not_fix_its_sequence_says_so():
+    assert "open at n = 2" in str(rc.recurrence("sum(k!, k, 0, n)", "n", "n even"))
+
+
+def test_numbers_of_any_length_are_printed():
+    found = rc.closed_form("sum(k, k, 1, n)*2000! + 1/2000!")
+    assert str(flint.fmpz.fac_ui(2000) // 2) in repr(found) and len(found.to_latex()) > 20_000
 
 
 def test_a_rounded_limit_that_only_marks_zeros_parts_no_formula():
