@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from rankcomb.counting.costs.state_counts import GRID_LIMB_BITS
 from rankcomb.counting.tallies import Outcomes
-from rankcomb.numerics.limbs import Limbs, carry_fully
+from rankcomb.numerics.limbs import Limbs, carry
 from rankcomb.progress import track
 
 Taken = tuple[int, ...]
@@ -95,10 +95,10 @@ def _swapped_with_first(grid: Limbs, axis: int, extent: int, excess: int) -> Lim
 
 
 def _carried(grid: Limbs) -> Limbs:
-    carry_fully(grid, GRID_LIMB_BITS)
+    carry(grid, GRID_LIMB_BITS)
     if grid[-1].max() >> GRID_LIMB_BITS:
         grid = np.concatenate([grid, np.zeros_like(grid[:1])])
-        carry_fully(grid[-2:], GRID_LIMB_BITS)
+        carry(grid[-2:], GRID_LIMB_BITS)
     return grid
 
 

@@ -9,7 +9,7 @@ from flint import fmpz_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
-from rankcomb.numerics.limbs import Limbs, carry, carry_fully, split_bytes
+from rankcomb.numerics.limbs import Limbs, carry, make_room, split_bytes
 from rankcomb.progress import track
 
 LIMB_BITS = 32
@@ -58,13 +58,13 @@ def _lower_half(k: int, width: int) -> list[int]:
             limbs = _limbs_for(math.comb(width + min(k, j - 1 + steps_between_carries), width))
             if limbs > half.shape[1]:
                 half, buffer, spare = _widened(half, limbs, spare), spare, buffer
-            carry(half.T, LIMB_BITS, spare[: half.size].reshape(half.shape).T)
+            make_room(half, LIMB_BITS, spare)
         half, buffer, spare = _next_half(half.shape, j, width, buffer, spare), spare, buffer
     if half.shape[1] == 1:
         return half.ravel().tolist()
     # The last limb may fill its word, so it spills into one more.
     half = _widened(half, half.shape[1] + 1, spare)
-    carry_fully(half.T, LIMB_BITS)
+    carry(half.T, LIMB_BITS)
     # The middle coefficient is the largest.
     used = len(np.trim_zeros(half[-1], "b"))
     return split_bytes(half[:, :used].astype("<u4").tobytes(), 4 * used)

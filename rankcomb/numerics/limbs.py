@@ -10,21 +10,21 @@ from numpy.typing import NDArray
 Limbs = NDArray[np.int64]
 
 
-def carry(limbs: Limbs, bits: int, scratch: Limbs | None = None) -> None:
-    """Move the excess of every limb but the last one place up, in place. Limbs run along the first axis.
-
-    All places move at once, which is quick in any order of memory, and leaves room for more additions.
-    `scratch`, of the same shape, saves fresh memory.
-    """
-    excess = np.right_shift(limbs[:-1], bits, out=None if scratch is None else scratch[:-1])
-    limbs[:-1] &= (1 << bits) - 1
-    limbs[1:] += excess
-
-
-def carry_fully(limbs: Limbs, bits: int) -> None:
-    """Bring every limb but the last into [0, 2**bits)."""
+def carry(limbs: Limbs, bits: int) -> None:
+    """Bring every limb but the last into [0, 2**bits), in place. Limbs run along the first axis."""
     for place in range(len(limbs) - 1):
-        carry(limbs[place : place + 2], bits)
+        limbs[place + 1] += limbs[place] >> bits
+        limbs[place] &= (1 << bits) - 1
+
+
+def make_room(rows: Limbs, bits: int, scratch: Limbs) -> None:
+    """One round of `carry` at all places at once, which is twice as quick on contiguous rows of limbs."""
+    flat, last = rows.reshape(-1), rows[:, -1].copy()
+    rows[:, -1] = 0
+    excess = np.right_shift(flat, bits, out=scratch[: len(flat)])
+    flat &= (1 << bits) - 1
+    flat[1:] += excess[:-1]
+    rows[:, -1] += last
 
 
 def split_bytes(data: bytes, width: int) -> list[int]:

@@ -101,7 +101,7 @@ EXPERIMENT_OVERHEAD = 5  # an experiment costs as much as so many more draws
 SIMULATED_ENTRY_SECONDS, WEIGHT_SECONDS, WEIGHT_BYTES = 1e-6, 1e-7, 16
 
 # sympy's expressions, by the term
-SYMPY_TERM_SECONDS = 1e-4
+SYMPY_TERM_SECONDS = 5e-4
 SUBSTITUTED_TERM_SECONDS = 5e-4
 SYMPY_BINOMIAL_SECONDS, SYMPY_POWER_SECONDS = 2.5e-11, 4e-14  # by the square of the number of factors
 

@@ -14,7 +14,7 @@ from flint import fmpz
 from rankcomb.counting.costs import rates
 from rankcomb.counting.tails.scores import Scores
 from rankcomb.limits import require_within_limit
-from rankcomb.numerics.limbs import carry_fully
+from rankcomb.numerics.limbs import carry
 from rankcomb.progress import track
 
 # Counts are held in 32-bit limbs inside 64-bit words, so 31 doublings fit between two carries.
@@ -105,7 +105,7 @@ class DenseHalves:
                 count += math.comb(self._low.number, k) * math.comb(self._high.number, self._size - k)
             elif spare >= 0:
                 low, cumulative = low[:, : spare + 1], np.cumsum(high[:, : spare + 1], axis=1)
-                carry_fully(cumulative, LIMB_BITS)
+                carry(cumulative, LIMB_BITS)
                 partners = np.minimum(spare - np.arange(low.shape[1]), cumulative.shape[1] - 1)
                 count += _dot(low, cumulative[:, partners])
         return count
@@ -134,9 +134,7 @@ class DenseHalf:
                 rows[k][: len(source), start : start + source.shape[1]] += source
             if (taken + 1) % STEPS_BETWEEN_CARRIES == 0 or taken + 1 == number:
                 for k in range(largest + 1):
-                    carry_fully(
-                        rows[k][: (taken + 1) // LIMB_BITS + 1, : self._width(taken + 1, k)], LIMB_BITS
-                    )
+                    carry(rows[k][: (taken + 1) // LIMB_BITS + 1, : self._width(taken + 1, k)], LIMB_BITS)
 
     def _width(self, taken: int, k: int) -> int:
         return self._sums[taken] - self._sums[taken - k] - self._sums[k] + 1
