@@ -11,6 +11,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from rankcomb.errors import InputError
 from rankcomb.limits import current_limit, past_time_limit, require_within_limit
 from rankcomb.numerics.factoring import factor_within
+from rankcomb.progress import track
+
+LONG_SUM = 100  # terms, from which on adding may show progress
 
 
 def to_fmpq(number: sp.Rational) -> fmpq:
@@ -59,14 +62,17 @@ def to_fraction(expr: sp.Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, list[sp.Expr]]:
                 raise InputError(f"{part} divides by zero")
             return top ** abs(int(part.exp)), bottom ** abs(int(part.exp))
         top, bottom = convert(part.args[0])
-        for p, q in map(convert, part.args[1:]):
+        for p, q in map(
+            convert, track(part.args[1:], "Adding", show=None if len(part.args) > LONG_SUM else False)
+        ):
             if part.is_Mul:
                 top, bottom = top * p, bottom * q
             elif q == bottom:
                 top = top + p
             else:
                 common = bottom.gcd(q)
-                top, bottom = top * (q / common) + p * (bottom / common), bottom * (q / common)
+                extra = q / (common * q.leading_coefficient())
+                top, bottom = top * extra + p * (bottom / common / q.leading_coefficient()), bottom * extra
         return top, bottom
 
     top, bottom = convert(expr)
