@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq_poly, fmpz, fmpz_poly
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import HUGE
 from rankcomb.derive.factorizations import Factor, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions, sole_variable
 from rankcomb.errors import InputError, UnsupportedError
@@ -28,7 +30,9 @@ class CyclotomicFactors:
     @property
     def expr(self) -> sp.Expr:
         """The product, with each Φ_d written out."""
-        require_within_limit("writing out the factors", seconds=min(sum(self.multiplicities), 10**30) * 1e-4)
+        require_within_limit(
+            "writing out the factors", seconds=min(sum(self.multiplicities), HUGE) * rates.SYMPY_TERM_SECONDS
+        )
         powers = (evaluate_at(fmpz_poly.cyclotomic(d), self.a) ** m for d, m in self.multiplicities.items())
         return sp.Mul(self.constant, self.a**self.shift, self.rest, *powers)
 
@@ -90,11 +94,14 @@ def _split(factor: Factor, a: sp.Symbol) -> tuple[sp.Rational, dict[int, int], s
     c, e = factor.terms[-1]
     if len(factor.terms) == 1 and abs(c) == 1:
         require_within_limit(
-            f"factoring the exponent {e}", seconds=2 ** min(int(e).bit_length() / 10 - 19, 999)
+            f"factoring the exponent {e}",
+            seconds=rates.SIEVE_SECONDS * 2 ** min(int(e).bit_length() / rates.SIEVE_DOUBLING_BITS, 999),
         )
         divisors = _divisors(int(e)) if c < 0 else _divisors(2 * int(e)) - _divisors(int(e))
         return c, dict.fromkeys(divisors, 1), sp.S.One
-    require_within_limit(f"factoring a polynomial of degree {e}", seconds=int(min(e, 10**30)) ** 2 * 1e-6)
+    require_within_limit(
+        f"factoring a polynomial of degree {e}", seconds=int(min(e, HUGE)) ** 2 * rates.FACTORING_SECONDS
+    )
     base: fmpq_poly = to_quotient(Factor(factor.terms, sp.S.One).expr(a), a)[0]
     content, irreducibles = base.numer().factor()
     orders = {p.is_cyclotomic(): count for p, count in irreducibles if p.is_cyclotomic()}

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import HUGE
 from rankcomb.derive.monomials import always_integer, as_monomial, never_negative
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
@@ -156,8 +158,8 @@ def _expand(expr: sp.Expr, a: sp.Symbol) -> list[Factorization]:
 
 
 def _distributed(sums: list[list[Factorization]]) -> list[Factorization]:
-    size = min(math.prod(map(len, sums)), 10**30)
-    require_within_limit(f"multiplying out {size} products", seconds=size * 5e-3)
+    size = min(math.prod(map(len, sums)), HUGE)
+    require_within_limit(f"multiplying out {size} products", seconds=size * rates.FACTORED_PRODUCT_SECONDS)
     return [multiplied(choice) for choice in itertools.product(*sums)]
 
 
@@ -182,7 +184,8 @@ def _power(base: sp.Expr, power: sp.Expr, a: sp.Symbol) -> list[Factorization]:
     if len(parts) > 1:
         if power.is_Integer and power > 0:
             require_within_limit(
-                f"multiplying out ({base})^{power}", seconds=2 ** int(min(power, 999)) * 5e-3
+                f"multiplying out ({base})^{power}",
+                seconds=2 ** int(min(power, 999)) * rates.FACTORED_PRODUCT_SECONDS,
             )
             return _distributed([parts] * int(power))
         raise UnsupportedError(
@@ -233,7 +236,9 @@ def _gaussian(n: sp.Expr, k: sp.Expr, base: Term, lowest: sp.Expr) -> list[Facto
         c, e, lowest = 1 / c, -e, -lowest - k * (n - k)
     if not never_negative(e - 1):
         raise UnsupportedError(f"the base of a q-binomial needs an exponent that is never 0, not {e}")
-    require_within_limit(f"a product of {short} factors", seconds=int(min(short, 10**30)) * 3e-4)
+    require_within_limit(
+        f"a product of {short} factors", seconds=int(min(short, HUGE)) * rates.FACTOR_SECONDS
+    )
     tops = [n - short + i for i in range(1, short + 1)]
     factors = [_one_minus(c**m, e * m, 1) for m in tops]
     factors += [_one_minus(c**i, e * i, -1) for i in range(1, short + 1)]

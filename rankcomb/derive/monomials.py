@@ -34,3 +34,10 @@ def always_integer(expr: sp.Expr) -> bool:
     """Whether `expr` is plainly an integer when its symbols are integers >= 0."""
     counts = {symbol: sp.Dummy(integer=True, nonnegative=True) for symbol in expr.free_symbols}
     return bool(expr.xreplace(counts).is_integer)
+
+
+def fresh_index(*exprs: sp.Expr) -> sp.Symbol:
+    """A symbol whose name none of the expressions uses, free or bound."""
+    names = {symbol.name for symbol in sp.Tuple(*exprs).atoms(sp.Symbol)}
+    choices = ("i", "j", "l", *(f"i{j}" for j in range(len(names))))
+    return sp.Symbol(next(name for name in choices if name not in names))

@@ -105,6 +105,35 @@ SYMPY_TERM_SECONDS = 5e-4
 SUBSTITUTED_TERM_SECONDS = 5e-4
 SYMPY_BINOMIAL_SECONDS, SYMPY_POWER_SECONDS = 2.5e-11, 4e-14  # by the square of the number of factors
 
+# One coefficient of a product of powers
+QUICK_COEFFICIENT_SECONDS = 0.05  # below this the recurrence is taken, whatever the other ways cost
+SERIES_STEP_SECONDS, SERIES_STEP_BIT_SECONDS, SERIES_STEP_BYTES = 2e-7, 4e-11, 40
+FRACTION_SLOWDOWN = 10
+SYMBOLIC_STEP_SECONDS = 1e-7
+HALVING_TERM_SECONDS, HALVING_BIT_SECONDS = 1e-6, 5e-9
+SPARSE_GAP, SPARSE_GAP_DEGREES = (
+    16,
+    4,
+)  # the least gap of a sparse numerator: so much, and so many denominators
+SPARSE_TERM_SECONDS, SPARSE_TERM_BYTES = 2e-7, 30
+BLOCK_OVERHEAD, BLOCK_BIT_SECONDS, RESULT_BIT_SECONDS = 10, 1e-9, 1e-7
+SEARCH_TERM_SECONDS, SEARCH_TERM_BYTES = 3e-5, 300
+
+# Formulas for coefficients, factors and moments
+FACTORED_PRODUCT_SECONDS, FACTOR_SECONDS = 5e-3, 3e-4
+HIGHEST_POLE_DEGREE = 5000  # of one factor below the line; past it the formula is a sum of binomials
+POLES_SECONDS, POLE_RUN_SECONDS = 2e-7, 2e-5  # by the cube, and the square, of the denominator's degree
+NUMERATOR_PAIR_SECONDS = 2e-6
+CASE_TERM_SECONDS, STRETCH_SECONDS, STRETCH_STEP_SECONDS = 1e-3, 2e-3, 5e-6
+MOST_CASES = 200
+FACTORING_SECONDS = 1e-6  # by the square of the degree
+SIEVE_SECONDS, SIEVE_DOUBLING_BITS = 2e-6, 10
+MOMENT_TERM_SECONDS, BERNOULLI_SECONDS = 2e-5, 1e-8
+EDGEWORTH_SECONDS, EDGEWORTH_GROWTH = 1e-3, 1.45
+H_MOMENT_SECONDS, H_MOMENT_GROWTH = 1e-3, 2.5
+CLOSING_SECONDS = 3  # for the proof of one sum in a moment, which otherwise stays a sum
+PLAIN_VALUE_SECONDS = 0.1  # for evaluating a generating function, to hold a result against it
+
 # Printed tables and pictures
 TABLE_ROW_SECONDS = 2e-4
 ESTIMATED_TABLE_ROWS = 40

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import HUGE
 from rankcomb.derive.factorizations import Factor, Factorization, factorizations
 from rankcomb.derive.inputs import Expression, Variable, read_gf
 from rankcomb.derive.monomials import never_negative
@@ -170,9 +172,13 @@ def search_terms(gf: Expression, a: Variable, t: Expression) -> Search:
     (part,) = parts
     choices, place = _choices(part.factors, {variable}), int(exponent - part.shift)
     sizes = [(int(c.exponent), int(part.factors[c.factor].power)) for c in choices]
-    ranges = sorted(min(max(place, 0) // e, power if power > 0 else 10**30) + 1 for e, power in sizes)
-    visited = min(math.prod(ranges[:-1]), 10**30) / math.factorial(min(sum(p < 0 for _, p in sizes[1:]), 20))
-    require_within_limit("listing the terms of this search", seconds=visited * 3e-5, gigabytes=visited * 3e-7)
+    ranges = sorted(min(max(place, 0) // e, power if power > 0 else HUGE) + 1 for e, power in sizes)
+    visited = min(math.prod(ranges[:-1]), HUGE) / math.factorial(min(sum(p < 0 for _, p in sizes[1:]), 20))
+    require_within_limit(
+        "listing the terms of this search",
+        seconds=visited * rates.SEARCH_TERM_SECONDS,
+        gigabytes=visited * rates.SEARCH_TERM_BYTES / rates.GIGABYTE,
+    )
     # The longest range goes last, where it is solved for.
     order = sorted(range(len(sizes)), key=lambda i: (-sizes[i][0], -sizes[i][1]))
     terms = []

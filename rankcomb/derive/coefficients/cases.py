@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq_poly
 
+from rankcomb.counting.costs import rates
 from rankcomb.derive.coefficients.partial_fractions import WHAT, Step
 from rankcomb.derive.monomials import never_negative
 from rankcomb.derive.quasipolynomials import QuasiPolynomial, join_parts
@@ -27,7 +28,7 @@ def lay_out(steps: list[Step], t: sp.Expr, parameters: set[sp.Symbol], finite: b
     if (formula := _along_a_line(steps, parameters)) is not None:
         return formula
     size = sum(len(wave) for step in steps for wave in step.value.waves.values())
-    require_within_limit(WHAT, seconds=len(steps) * size * 1e-3)
+    require_within_limit(WHAT, seconds=len(steps) * size * rates.CASE_TERM_SECONDS)
     if ordered := _in_order(steps):
         return _by_chambers(ordered, t, finite)
     return sp.Add(
@@ -115,7 +116,9 @@ def _along_a_line(steps: list[Step], parameters: set[sp.Symbol]) -> sp.Expr | No
     lows = sorted(
         {0, *(low for low in breaks if low > 0)} if bounded else {min(breaks, default=0) - period, *breaks}
     )
-    require_within_limit(WHAT, seconds=len(lows) * (len(steps) * period * 5e-6 + 2e-3))
+    require_within_limit(
+        WHAT, seconds=len(lows) * (len(steps) * period * rates.STRETCH_STEP_SECONDS + rates.STRETCH_SECONDS)
+    )
     composed = {
         (i, r): _on_class(step.value, lines[step.place][r], r, period)
         for i, step in enumerate(steps)

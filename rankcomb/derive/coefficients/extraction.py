@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, fmpz_poly
 
-from rankcomb.counting.polynomials import binomial_bits
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits
 from rankcomb.derive.factorizations import Factor
-from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import factored, from_mpoly, to_fmpq, to_rational
 from rankcomb.progress import track
 
-QUICK_SECONDS = 0.05
-HUGE = 10**30
 WHAT = "this coefficient"
 
 
@@ -40,27 +38,46 @@ def extract(factors: Sequence[Factor], place: int) -> sp.Expr:
     numbers = {number for factor in factors for number in (factor.power, *(c for c, _ in factor.terms))}
     if symbolic := sorted((number for number in numbers if not number.is_Rational), key=sp.default_sort_key):
         return _symbolic(factors, place, symbolic)
-    powers = [_in_integers(factor) for factor in factors]
-    size, bits = min(place, HUGE), _bits(powers, place)
-    whole = all(number.is_Integer for number in numbers)
-    steps = sum(len(factor.terms) + 1 for factor in factors)
-    by_recurrence = size * steps * (2e-7 + bits * 4e-11) * (1 if whole else 10)
-    by_halving = size * (1e-6 + bits * 5e-9) * (1 + math.log2(len(factors)) / 4)
-    gap = min((e for power in powers if power.times > 0 for e in power.terms if e), default=HUGE)
-    sparse = gap > 4 * _degree(powers, -1) + 16
-    if by_recurrence < QUICK_SECONDS or (not sparse and by_recurrence < by_halving):
-        memory = sum(min(max(power.terms), size) for power in powers) * (bits / 8 + 40) / 1e9
-        require_within_limit(WHAT, seconds=by_recurrence, gigabytes=memory)
+    powers, whole = [_in_integers(factor) for factor in factors], all(number.is_Integer for number in numbers)
+    stepping, halving = _recurrence_cost(powers, place, whole), _dense_cost(powers, place)
+    is_quick, is_sparse = stepping.seconds < rates.QUICK_COEFFICIENT_SECONDS, _is_sparse(powers)
+    if is_quick or (not is_sparse and stepping.seconds < halving.seconds):
+        stepping.require(WHAT)
         return to_rational(_by_recurrence(factors, place, int if whole else to_fmpq))
-    if sparse:
+    if is_sparse:
         blocks = _sparse_numerator(powers, place)
-        work = len(blocks) * (min(_degree(powers, -1), size) + 10) * place.bit_length()
-        require_within_limit(WHAT, seconds=work * (1e-6 + bits * 1e-9) + bits * 1e-7, gigabytes=bits * 1e-9)
+        _sparse_cost(powers, place, len(blocks)).require(WHAT)
     else:
-        require_within_limit(WHAT, seconds=by_halving, gigabytes=size * (bits + 100) / 1e9)
+        halving.require(WHAT)
         blocks = [(0, _dense_product(powers, 1, place))]
     scale = math.prod((fmpq(power.terms[0]) ** power.times for power in powers), start=fmpq(1))
     return to_rational(_by_halving(blocks, _dense_product(powers, -1, place), place) / scale)
+
+
+def _is_sparse(powers: list[Power]) -> bool:
+    """Whether the terms of the numerator lie far apart, beside the degree of the denominator."""
+    gap = min((e for power in powers if power.times > 0 for e in power.terms if e), default=HUGE)
+    return gap > rates.SPARSE_GAP_DEGREES * _degree(powers, -1) + rates.SPARSE_GAP
+
+
+def _recurrence_cost(powers: list[Power], place: int, whole: bool) -> Cost:
+    size, bits = min(place, HUGE), _bits(powers, place)
+    steps = size * sum(len(power.terms) for power in powers) * (1 if whole else rates.FRACTION_SLOWDOWN)
+    kept = sum(min(max(power.terms), size) for power in powers)
+    each = rates.SERIES_STEP_SECONDS + bits * rates.SERIES_STEP_BIT_SECONDS
+    return Cost.of(steps * each, kept * (bits / 8 + rates.SERIES_STEP_BYTES))
+
+
+def _dense_cost(powers: list[Power], place: int) -> Cost:
+    size, bits = min(place, HUGE), _bits(powers, place)
+    each = rates.HALVING_TERM_SECONDS + bits * rates.HALVING_BIT_SECONDS
+    return Cost.of(size * each * (1 + math.log2(len(powers)) / 4), size * (bits + rates.INTEGER_BYTES))
+
+
+def _sparse_cost(powers: list[Power], place: int, blocks: int) -> Cost:
+    bits, width = _bits(powers, place), min(_degree(powers, -1), place, HUGE) + rates.BLOCK_OVERHEAD
+    each = rates.HALVING_TERM_SECONDS + bits * rates.BLOCK_BIT_SECONDS
+    return Cost.of(blocks * width * place.bit_length() * each + bits * rates.RESULT_BIT_SECONDS, bits)
 
 
 def _in_integers(factor: Factor) -> Power:
@@ -93,10 +110,8 @@ def _symbolic(factors: Sequence[Factor], place: int, unknowns: list[sp.Expr]) ->
     generators = list(dict.fromkeys(unknown.as_coeff_Mul()[1] for unknown in unknowns))
     size = min(place, 10**6)
     terms = math.comb(size + min(len(generators), 6), size)
-    require_within_limit(
-        f'{WHAT} as a polynomial in its symbols (form="sum" costs nothing)',
-        seconds=terms * size * (len(factors) * 1e-7 + size * 1e-7),
-    )
+    seconds = terms * size * (len(factors) + size) * rates.SYMBOLIC_STEP_SECONDS
+    Cost(seconds, 0).require(f'{WHAT} as a polynomial in its symbols (form="sum" costs nothing)')
     ring = fmpq_mpoly_ctx.get(("x", len(generators)), "lex")
     images = {sp.S.One: ring.constant(1), **dict(zip(generators, ring.gens(), strict=True))}
 
@@ -160,10 +175,10 @@ def _sparse_numerator(powers: list[Power], place: int) -> list[Block]:
     for terms, count in (power for power in powers if power.times > 0):
         size = min(math.comb(min(count, HUGE) + len(terms) - 1, len(terms) - 1), HUGE)
         work = len(product) * size * (1 + min(count, HUGE) / 64)
-        require_within_limit(WHAT, seconds=work * 2e-7, gigabytes=work * 3e-8)
+        Cost.of(work * rates.SPARSE_TERM_SECONDS, work * rates.SPARSE_TERM_BYTES).require(WHAT)
         product *= ring.from_dict({(e,): c for e, c in terms.items()}) ** count
     runs: list[tuple[int, list[Any]]] = []
-    widest_gap = _degree(powers, -1) + 16
+    widest_gap = _degree(powers, -1) + rates.SPARSE_GAP
     for (exponent,), c in reversed(list(product.terms())):
         if exponent > place:
             break

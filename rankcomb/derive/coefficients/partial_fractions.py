@@ -12,12 +12,13 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import HUGE
 from rankcomb.derive.factorizations import Factor, Factorization
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import to_fmpq
 
-HIGHEST_DEGREE = 5000
 WHAT = 'the piecewise formula (form="sum" costs nothing)'
 
 
@@ -36,7 +37,9 @@ def has_steps(part: Factorization) -> bool:
     if not all(factor.power.is_Integer for factor in part.factors):
         return False
     below = [factor for factor in part.factors if factor.power < 0]
-    if not all(c.is_Rational and e.is_Integer and e <= HIGHEST_DEGREE for f in below for c, e in f.terms):
+    if not all(
+        c.is_Rational and e.is_Integer and e <= rates.HIGHEST_POLE_DEGREE for f in below for c, e in f.terms
+    ):
         return False
     return all(p.is_cyclotomic() for factor in below for p, _ in _dense(factor).numer().factor()[1])
 
@@ -48,15 +51,17 @@ def steps(part: Factorization, place: sp.Expr) -> list[Step]:
     if not below:
         geometric = ((sp.S.NegativeOne, sp.S.One),)
         above, below = [*above, Factor(geometric, sp.S.One)], [Factor(geometric, sp.S.NegativeOne)]
-    width = min(sum(_dense(factor).degree() * int(-factor.power) for factor in below), 10**30)
-    require_within_limit(WHAT, seconds=width**3 * 2e-7)
+    width = min(sum(_dense(factor).degree() * int(-factor.power) for factor in below), HUGE)
+    require_within_limit(WHAT, seconds=width**3 * rates.POLES_SECONDS)
     divisor = math.prod((_dense(factor) ** int(-factor.power) for factor in below), start=fmpq_poly([1]))
     runs = [
         (place - symbolic - lowest, scale, run)
         for (symbolic, scale), terms in _numerator(above).items()
         for lowest, run in _runs(terms, width)
     ]
-    require_within_limit(WHAT, seconds=len(runs) * (1e-3 + width**2 * 2e-5))
+    require_within_limit(
+        WHAT, seconds=len(runs) * (rates.CASE_TERM_SECONDS + width**2 * rates.POLE_RUN_SECONDS)
+    )
     poles = _Poles(divisor)
     conditions = part.requires + part.supports
     result = []
@@ -101,10 +106,12 @@ def _numerator(factors: list[Factor]) -> dict[tuple[sp.Expr, sp.Expr], dict[int,
                 * multiples.get(scale, 1)
                 * to_fmpq(number)
             )
-        power = int(min(factor.power, 10**30))
+        power = int(min(factor.power, HUGE))
         size = math.comb(power + len(factor.terms), len(factor.terms))
-        size = min(size, math.prod(int(degree) * power + 1 for degree in base.degrees()), 10**30)
-        require_within_limit(WHAT, seconds=len(product) * size * 2e-6 + size * 1e-3)
+        size = min(size, math.prod(int(degree) * power + 1 for degree in base.degrees()), HUGE)
+        require_within_limit(
+            WHAT, seconds=len(product) * size * rates.NUMERATOR_PAIR_SECONDS + size * rates.CASE_TERM_SECONDS
+        )
         product *= base**power
 
     @functools.cache

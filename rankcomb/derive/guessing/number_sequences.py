@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from rankcomb.derive.guessing.conjectures import TERM, Guess
 from rankcomb.derive.guessing.relations import Number, System, least_size, sole_relation
-from rankcomb.derive.guessing.solutions import exponential_formula, hypergeometric_formula
+from rankcomb.derive.guessing.solutions import exponential_formula, product_formula
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.numerics.rational_functions import evaluate_at, factored, to_rational
 
@@ -180,9 +180,11 @@ class NumberGuesser:
             if sum(multiple(n) * u for multiple, u in zip(multiples, window, strict=True)):
                 return None
         if order == 1 and multiples[0] and not singular:
-            formula = hypergeometric_formula(-multiples[0], multiples[1], self.values[0], self.n, self.start)
+            ratio = factored(-evaluate_at(multiples[0], self.n) / evaluate_at(multiples[1], self.n))
+            formula = product_formula(to_rational(self.values[0]), ratio, self.n, self.start)
             return self._guess(formula, "hypergeometric", len(spare))
-        if degree == 0 and (solved := exponential_formula(multiples, self.values, self.n, self.start)):
+        constants = [multiple[0] for multiple in multiples]
+        if degree == 0 and (solved := exponential_formula(constants, self.values, self.n, self.start)):
             return self._guess(*solved, len(spare))
         initial = {self.start + i: to_rational(self.values[i]) for i in _initial_offsets(order, singular)}
         equation = recurrence_equation([evaluate_at(multiple, self.n) for multiple in multiples], self.n)

@@ -5,20 +5,17 @@ values of q, so a few terms fix many unknowns.
 """
 
 import functools
-from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from rankcomb.derive.cyclotomic import cyclotomic_factors
 from rankcomb.derive.guessing.conjectures import Guess
 from rankcomb.derive.guessing.number_sequences import recurrence_equation
 from rankcomb.derive.guessing.relations import Number, System, least_size, sole_relation
-from rankcomb.derive.guessing.solutions import product_index
-from rankcomb.numerics.rational_functions import evaluate_at, factored, from_mpoly, to_rational
-from rankcomb.symbolic.functions import qpochhammer
+from rankcomb.derive.guessing.solutions import product_formula
+from rankcomb.numerics.rational_functions import evaluate_at, factored, from_mpoly
 
 DEFAULT_SPARE = 2
 # For each order, the highest degrees in q^n and in q.
@@ -61,14 +58,17 @@ class QGuesser:
         spare = sum(any(window) for window in windows[used:])
         if spare < self.least_spare or not _determines(multiples, windows):
             return None
-        if order == 1 and multiples[0]:
-            return Guess(self._product(-multiples[0], multiples[1]), "q-product", self.n, self.start, spare)
         x = sp.Dummy()
-        equation = recurrence_equation(
-            [from_mpoly(multiple, [x, self.q]) for multiple in multiples],
-            self.n,
-            lambda expr: self._at(expr.xreplace({x: self.q ** (self.n - self.start)})),
-        )
+
+        def in_n(expr: sp.Expr) -> sp.Expr:
+            return sp.powsimp(expr.xreplace({x: self.q ** (self.n - self.start)}), deep=True, combine="exp")
+
+        weights = [from_mpoly(multiple, [x, self.q]) for multiple in multiples]
+        if order == 1 and multiples[0]:
+            ratio = in_n(factored(-weights[0] / weights[1]))
+            formula = product_formula(self._term(0), ratio, self.n, self.start)
+            return Guess(formula, "q-product", self.n, self.start, spare)
+        equation = recurrence_equation(weights, self.n, in_n)
         initial = {self.start + i: self._term(i) for i in range(order)}
         return Guess(equation, "q-recurrence", self.n, self.start, spare, initial)
 
@@ -81,88 +81,6 @@ class QGuesser:
     def _term(self, offset: int) -> sp.Expr:
         top, bottom = self.values[offset]
         return evaluate_at(top, self.q) / evaluate_at(bottom, self.q)
-
-    @staticmethod
-    def _at(expr: sp.Expr) -> sp.Expr:
-        return sp.powsimp(expr, deep=True, combine="exp")
-
-    def _factor_at(self, factor: fmpq_mpoly, offset: sp.Expr) -> sp.Expr:
-        return sp.Add(
-            *(to_rational(c) * self.q ** (int(j) * offset + int(k)) for (j, k), c in factor.terms())
-        )
-
-    def _product(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> sp.Expr:
-        """The first term times the product of top/bottom at x = 1, q, ..., q^(n - start - 1)."""
-        steps = self.n - self.start
-        constant, exponent, fixed, factors = sp.S.One, sp.S.Zero, self._term(0), []
-        shifts: dict[str, dict[int, list[tuple[int, fmpq_mpoly]]]] = defaultdict(lambda: {1: [], -1: []})
-        for polynomial, sign in ((top, 1), (bottom, -1)):
-            content, irreducibles = polynomial.factor()
-            constant *= to_rational(content) ** sign
-            for factor, count in irreducibles:
-                (j, k), lowest = min(factor.terms())
-                power = sign * int(count)
-                if len(factor) == 1:
-                    exponent += power * (int(k) * steps + int(j) * steps * (steps - 1) / 2)
-                elif factor.degrees()[0] == 0:
-                    constant *= from_mpoly(factor, [0, self.q]) ** power
-                else:
-                    # With a lowest term of 1, shifts of one factor are the same but for x -> x q^shift.
-                    constant *= to_rational(lowest) ** power
-                    exponent += power * int(k) * steps
-                    name, shift = _family(factor / lowest)
-                    shifts[name][sign] += [(shift, factor / lowest)] * int(count)
-        for family in shifts.values():
-            above, below = (sorted(family[sign], key=lambda item: item[0]) for sign in (1, -1))
-            while above and below:
-                (high, upper), (low, lower) = above.pop(), below.pop()
-                factor, sign = (lower, 1) if high > low else (upper, -1)
-                for j in range(abs(high - low)):
-                    factors.append(self._unit_factor(factor, steps + j) ** sign)
-                    fixed /= self._unit_factor(factor, sp.Integer(j)) ** sign
-            factors += [self._running_product(factor) for _, factor in above]
-            factors += [1 / self._running_product(factor) for _, factor in below]
-        if fixed.has(sp.zoo, sp.nan) or fixed == 0:
-            i = product_index(self.n, self.q)
-            ratio = self._factor_at(top, i) / self._factor_at(bottom, i)
-            return self._term(0) * sp.Product(ratio, (i, 0, steps - 1))
-        return sp.Mul(
-            self._at(self._shortest(fixed) * self.q ** factored(exponent)), constant**steps, *factors
-        )
-
-    def _shortest(self, expr: sp.Expr) -> sp.Expr:
-        """A rational function of q, factored into irreducibles or into factors 1 - q^d."""
-        factors = cyclotomic_factors(factored(expr))
-        left, binomials = Counter(factors.multiplicities), []
-        for d in range(max(left, default=0), 0, -1):
-            if count := left[d]:
-                left.subtract(dict.fromkeys(sp.divisors(d), count))
-                binomials += [sp.S.NegativeOne**count, (1 - self.q**d) ** count]
-        regrouped = sp.Mul(factors.constant, self.q**factors.shift, factors.rest, *binomials)
-        return min(regrouped, factored(expr), key=sp.count_ops)
-
-    def _unit_factor(self, factor: fmpq_mpoly, offset: sp.Expr) -> sp.Expr:
-        """The factor at x = q^offset, divided by its lowest term."""
-        lowest = int(min(factor.monoms())[1])
-        return sp.Add(
-            *(self._at(term / self.q**lowest) for term in sp.Add.make_args(self._factor_at(factor, offset)))
-        )
-
-    def _running_product(self, factor: fmpq_mpoly) -> sp.Expr:
-        steps = self.n - self.start
-        if len(factor) == 2:
-            return qpochhammer(
-                1 - self._unit_factor(factor, sp.S.Zero), self.q ** int(factor.degrees()[0]), steps
-            )
-        i = product_index(self.n, self.q)
-        return sp.Product(self._unit_factor(factor, i), (i, 0, steps - 1))
-
-
-def _family(factor: fmpq_mpoly) -> tuple[str, int]:
-    """A name shared by all the factors p(x q^shift, q), and this one's shift."""
-    (_, low), (degree, high) = min(factor.monoms()), max(factor.monoms())
-    shift = int((high - low) // degree)
-    return str(sorted((int(j), int(k - low - j * shift), c) for (j, k), c in factor.terms())), shift
 
 
 def _fitted(windows: list[list[fmpq_poly]], in_x: int) -> list[list[fmpq_poly]]:

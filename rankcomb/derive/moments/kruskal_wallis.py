@@ -17,6 +17,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from sympy.utilities.iterables import partitions
 
 from rankcomb.arguments import whole_number
+from rankcomb.counting.costs import rates
 from rankcomb.derive.inputs import Expression, read_expressions
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
@@ -43,7 +44,9 @@ def kruskal_wallis_moment(
     """
     r = whole_number("the order r", r)
     groups = None if sizes is None else _read_sizes(sizes)
-    require_within_limit(f"moment {r} of H", seconds=1e-3 * 2.5 ** min(r, 500))
+    require_within_limit(
+        f"moment {r} of H", seconds=rates.H_MOMENT_SECONDS * rates.H_MOMENT_GROWTH ** min(r, 500)
+    )
     N, C = sp.symbols("N C")
     total, count = (N, C) if groups is None else (sp.Add(*groups), sp.Integer(len(groups)))
 

@@ -17,8 +17,8 @@ from sympy.ntheory.modular import solve_congruence
 from rankcomb.derive.coefficients.cases import linear_on_classes
 from rankcomb.derive.confirming import confirmed
 from rankcomb.derive.factorizations import Factorization, factorizations
-from rankcomb.derive.guessing.solutions import product_index
 from rankcomb.derive.inputs import Expression, read_expressions
+from rankcomb.derive.monomials import fresh_index
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import current_limit, require_within_limit
 from rankcomb.numerics.rational_functions import evaluate_at
@@ -213,5 +213,5 @@ def _leftover(divisors: list[int], bottoms: list[int], a: sp.Symbol) -> list[sp.
 
 def _geometric(top: sp.Expr, divisor: int, a: sp.Symbol, gf: sp.Expr) -> sp.Expr:
     """(1 - a^top)/(1 - a^divisor)."""
-    i = product_index(gf)
+    i = fresh_index(gf)
     return sp.S.One if top == divisor else Sum(a ** (divisor * i), (i, 0, top / divisor - 1))

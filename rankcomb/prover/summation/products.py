@@ -1,5 +1,6 @@
 """Products of rational factors as powers, factorials, binomials and q-Pochhammer symbols."""
 
+import itertools
 from collections import Counter
 from fractions import Fraction
 
@@ -11,13 +12,15 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.gosper import coefficients
 from rankcomb.prover.summation.rebuilding import grouped_factors, ratio_term
 from rankcomb.prover.summation.telescoping import between
-from rankcomb.symbolic.algebra import add, call, div, mul, power, substitute
+from rankcomb.symbolic.algebra import call, div, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
-from rankcomb.symbolic.terms import Term, sym
+from rankcomb.symbolic.terms import ONE, Term
+
+MAX_SHIFT = 12
 
 
 class _Irregular(Exception):
-    """A factor is neither linear in the index nor a binomial in its powers."""
+    """A factor is neither linear in the index nor a binomial in its powers, and does not telescope."""
 
 
 def closed_product(body: Term, index: str, low: Polynomial, high: Polynomial, region: Region) -> Term | None:
@@ -35,9 +38,10 @@ class _Product:
         self.field: Field = self.normaliser.field
         # The starts of rising factorials that are polynomials, with their exponents.
         self.starts: Counter[Polynomial] = Counter()
+        self.irregular: Counter[Term] = Counter()
 
     def of(self, body: Term) -> Term:
-        return mul(self._factor(body, 1), self._factorials())
+        return mul(self._factor(body, 1), self._factorials(), self._telescoped())
 
     def _factor(self, term: Term, times: int) -> Term:
         if self.index not in term.free:
@@ -83,7 +87,7 @@ class _Product:
             return self._q_factor(part, times)
         linear = coefficients(part, self.field.variable(None, self.index).num)
         if len(moving) > 1 or len(linear) != 2:
-            raise _Irregular
+            return self._set_aside(part, times)
         start = Ratio(*linear) + self.field.from_polynomial(self.low)
         leading = power(ratio_term(Ratio(linear[1]), self.field), self.count * times)
         if (polynomial := self.field.to_polynomial(start)) is not None:
@@ -103,11 +107,9 @@ class _Product:
         # Divide by the term that cannot vanish or, of two such, by the slower: the base is then q, not 1/q.
         slow, fast = sorted(monomials, key=lambda term: (len(term) > 1, self._speed(term)))
         x = ratio_term(-Ratio(fast, slow), self.field)
-        step = self.normaliser.ratio(div(substitute(x, {self.index: add(sym(self.index), 1)}), x))
+        step = self.normaliser.ratio(div(self._at(x, Polynomial.of(self.index) + 1), x))
         assert step is not None
-        symbol = call(
-            "qpochhammer", substitute(x, {self.index: self.low}), ratio_term(step, self.field), self.count
-        )
+        symbol = call("qpochhammer", self._at(x, self.low), ratio_term(step, self.field), self.count)
         return mul(self._factor(ratio_term(Ratio(slow), self.field), times), power(symbol, times))
 
     def _speed(self, monomial: fmpz_mpoly) -> int:
@@ -122,7 +124,31 @@ class _Product:
                 whole = step.num**degree + sign * step.den**degree
                 if (whole % part).is_zero() and whole.total_degree() < 2 * part.total_degree():
                     return mul(self._q_factor(whole, times), self._polynomial(whole / part, -times))
-        raise _Irregular
+        return self._set_aside(part, times)
+
+    def _set_aside(self, part: fmpz_mpoly, times: int) -> Term:
+        self.irregular[ratio_term(Ratio(part), self.field)] += times
+        return ONE
+
+    def _telescoped(self) -> Term:
+        """Of p(i + shift)/p(i) only the ends are left. Each irregular factor needs such a partner."""
+        parts, pairs = [], list(itertools.permutations(self.irregular, 2))
+        for shift, (early, late) in itertools.product(range(1, MAX_SHIFT + 1), pairs):
+            if self.irregular[early] * self.irregular[late] >= 0:
+                continue
+            rest = self.normaliser.ratio(div(late, self._at(early, Polynomial.of(self.index) + shift)))
+            if rest and self.index not in (scale := ratio_term(rest, self.field)).free:
+                times = min(self.irregular[late], -self.irregular[early], key=abs)
+                self.irregular.update({early: times, late: -times})
+                starts = [self.low + j for j in range(shift)]
+                ends = [div(self._at(early, start + self.count), self._at(early, start)) for start in starts]
+                parts.append(power(mul(power(scale, self.count), *ends), times))
+        if any(self.irregular.values()):
+            raise _Irregular
+        return mul(*parts)
+
+    def _at(self, term: Term, place: Polynomial) -> Term:
+        return substitute(term, {self.index: place})
 
     def _factorials(self) -> Term:
         parts = []

@@ -9,6 +9,7 @@ from derive.series_oracle import counts, read_off, subset_sums, value_of
 from flint import fmpz_poly
 
 import rankcomb as rc
+from rankcomb.counting.costs import rates
 from rankcomb.derive.coefficients import extraction
 
 TAILS = [None, "lower", "upper"]
@@ -56,7 +57,7 @@ def test_upper_tail_of_a_convergent_series():
 
 
 def test_halving_agrees_with_plain_multiplication(monkeypatch):
-    monkeypatch.setattr(extraction, "QUICK_SECONDS", 0)
+    monkeypatch.setattr(rates, "QUICK_COEFFICIENT_SECONDS", 0)
     monkeypatch.setattr(extraction, "_by_recurrence", None)
     for gf in ["f(90,2,a)^2", "(1/2+a^60)^2*(3+a^70)/(3-a)", "g(30,3,a)"]:
         terms = counts(gf)

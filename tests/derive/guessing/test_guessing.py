@@ -76,6 +76,7 @@ def test_a_guess_holds_far_beyond_its_terms(kind, count, start, term):
         ("q-product", 8, "(-2)^n*q^(n^2)/qpochhammer(q,q,n)"),
         ("q-product", 8, "qpochhammer(3/q^2,1/q,n)"),
         ("q-product", 8, "product(1+q^j+q^(2j+1), j, 1, n)"),
+        ("q-product", 9, "1 + q^n + q^(2n+1)"),
         ("q-recurrence", 10, "sum(qbinomial(n,k,q), k, 0, n)"),
         ("q-recurrence", 10, "sum(q^(k^2)*qbinomial(n-k,k,q), k, 0, n)"),
     ],
@@ -102,6 +103,14 @@ def test_random_hypergeometric_terms():
                 terms[-1] * -math.prod(b * i + c for b, c in top) / math.prod(b * i + c for b, c in bottom)
             )
         assert predicted(rc.guess(terms[:14], n, start), start + 30) == terms[30]
+
+
+@pytest.mark.parametrize("factor", ["(k^2+k+1)/(k^2-k+1)", "(k^2+1)^2/((k^2+4k+5)*(k^2-2k+2))"])
+def test_factors_of_any_degree_telescope(factor):
+    product = rc.parse(f"product({factor}, k, 1, n)")
+    found = rc.guess([product.subs(n, i).doit() for i in range(16)])
+    closed = rc.closed_form(product)
+    assert closed.kind == "closed form" and sp.cancel(closed.expr - found.expr) == 0
 
 
 def test_nothing_for_the_primes():
