@@ -1,6 +1,7 @@
 """The sums of scores that fall at random into groups. Each function takes its cheapest exact route."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -10,7 +11,7 @@ import numpy as np
 from flint import fmpz
 
 from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits
+from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
 from rankcomb.counting.costs.state_counts import (
     Block,
     PrefixSums,
@@ -20,9 +21,14 @@ from rankcomb.counting.costs.state_counts import (
     states_cost,
 )
 from rankcomb.counting.dense_states import deal_by_grids
-from rankcomb.counting.polynomials import gaussian_binomial, gaussian_binomial_cost, multinomial
+from rankcomb.counting.polynomials import (
+    gaussian_binomial,
+    gaussian_binomial_cost,
+    multinomial,
+    partition_counts,
+)
 from rankcomb.counting.sparse_states import deal_and_fill, deal_by_states, scatter_by_states
-from rankcomb.counting.tallies import Outcomes, Tally, tally, unpack
+from rankcomb.counting.tallies import Outcomes, Tally, from_coefficients, independent_sum, tally, unpack
 from rankcomb.progress import track
 
 
@@ -73,6 +79,19 @@ def largest_sums(what: str, scores: Sequence[int], classes: int, watched: int) -
     scatter_cost(scores, classes, watched).require(what)
     sums, counts = scatter_by_states(what, scores, classes, watched)
     return tally(sums[-1], counts)
+
+
+def class_sum(what: str, scores: Sequence[int], classes: int) -> Tally:
+    """The sum of one class, when each score goes to any of the classes."""
+    if isinstance(scores, range):
+        product_cost(len(scores) ** 2 / 2, len(scores) * math.log2(classes)).require(what)
+        outside = partition_counts(len(scores), classes)
+        return from_coefficients(outside[::-1], len(scores) * (len(scores) + 1) // 2 + 1 - len(outside))
+    terms = []
+    for score, times in Counter(scores).items():
+        counts: Counter[int] = Counter({score: 1}) + Counter({0: classes - 1})
+        terms.append((Tally(sorted(counts), [counts[value] for value in sorted(counts)]), times))
+    return independent_sum(what, terms)
 
 
 def subset_sums(what: str, scores: Sequence[int], size: int) -> Tally:

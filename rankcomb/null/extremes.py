@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from rankcomb.counting.polynomials import partition_counts
-from rankcomb.counting.sums import joint_sums, largest_sums
+from rankcomb.counting.sums import class_sum, joint_sums, largest_sums
 from rankcomb.counting.tallies import Tally, integer_array, tally
 from rankcomb.display import described
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import GivenScores, Number, equal_sizes, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution
-from rankcomb.null.linear import class_sum, rank_sum
+from rankcomb.null.linear import rank_sum
 
 
 def largest_class_sum(

@@ -2,15 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 
 from rankcomb.arguments import exact, is_collection, listed
 from rankcomb.counting import tallies
 from rankcomb.counting.costs.estimates import binomial_bits, product_cost
-from rankcomb.counting.polynomials import partition_counts
-from rankcomb.counting.sums import subset_sums
-from rankcomb.counting.tallies import Tally, from_coefficients
+from rankcomb.counting.sums import class_sum, subset_sums
+from rankcomb.counting.tallies import Tally
 from rankcomb.display import described
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import GivenScores, Number, read_count, scaled_scores
@@ -51,19 +50,6 @@ def signed_rank(N: int, *, scores: GivenScores | None = None) -> Distribution:
     scaled = scaled_scores(scores, N, from_zero=True)
     factors = [Factor("partition_gf", (N, 2))] if scores is None else []
     return Distribution._of(name, class_sum(name, scaled.scores, 2), 0, scaled.unit, factors)
-
-
-def class_sum(what: str, scores: Sequence[int], classes: int) -> Tally:
-    """The sum of one class, when each score goes to any of the classes."""
-    if isinstance(scores, range):
-        product_cost(len(scores) ** 2 / 2, len(scores) * math.log2(classes)).require(what)
-        outside = partition_counts(len(scores), classes)
-        return from_coefficients(outside[::-1], len(scores) * (len(scores) + 1) // 2 + 1 - len(outside))
-    terms = []
-    for score, times in Counter(scores).items():
-        counts: Counter[int] = Counter({score: 1}) + Counter({0: classes - 1})
-        terms.append((Tally(sorted(counts), [counts[value] for value in sorted(counts)]), times))
-    return tallies.independent_sum(what, terms)
 
 
 def haldane_smith(sibships: Iterable[tuple[int | Iterable[Number], int]]) -> Distribution:

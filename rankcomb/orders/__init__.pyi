@@ -42,7 +42,8 @@ from .probabilities.tables import OrderTable as OrderTable
 from .regions.admissibility import Finding as Finding
 from .regions.admissibility import falls_along_covers as falls_along_covers
 from .regions.admissibility import is_down_set as is_down_set
-from .regions.regions import Region as Region
-from .regions.regions import most_powerful_region as most_powerful_region
-from .regions.regions import power as power
-from .regions.regions import rejection_region as rejection_region
+from .regions.power import power as power
+from .regions.region import Region as Region
+from .regions.rejection import most_powerful_region as most_powerful_region
+from .regions.rejection import rejection_region as rejection_region
+from .regions.tails import TailRegion as TailRegion

@@ -12,7 +12,7 @@ from rankcomb.orders.notation import read_size
 from rankcomb.orders.probabilities.alternatives import Alternative, lehmann, normal_shift
 from rankcomb.orders.probabilities.estimates import QUADRATURE
 from rankcomb.orders.probabilities.probabilities import order_table
-from rankcomb.orders.regions.regions import Region
+from rankcomb.orders.regions.region import Region
 from rankcomb.plots.canvas import GREY, axes_for, line_style, require_matplotlib
 from rankcomb.progress import track
 

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import Cost
 from rankcomb.counting.walks import Rationals
 from rankcomb.counting.walks.layers import largest
 from rankcomb.errors import InputError, TooLargeError
-from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 from rankcomb.prover.kernel.refusals import TooBig
 from rankcomb.prover.kernel.values import Evaluator, Undefined
@@ -113,7 +114,7 @@ def at_distinct_points(
         _, first, keys = np.unique(keys, return_index=True, return_inverse=True)
     else:
         first = keys[:1]
-    require_within_limit(f"{what} at {len(first):,} points", seconds=len(first) * 5e-6)
+    Cost(len(first) * rates.SCORE_SECONDS, 0).require(f"{what} at {len(first):,} points")
     chosen = points.where(first).arrays
     columns = [
         a.fractions() if a.denominator > 1 else a.numerators.tolist() for a in map(chosen.get, names) if a
@@ -124,6 +125,6 @@ def at_distinct_points(
         function(dict(zip(names, row, strict=True), **sizes)) for row in track(rows, "Scoring", len(first))
     ]
     bits = math.lcm(*{value.denominator for value in values}).bit_length()
-    require_within_limit(f"{what} over one denominator", gigabytes=points.number * bits / 2e9)
+    Cost.of(0, 2 * points.number * bits * rates.INTEGER_BIT_BYTES).require(f"{what} over one denominator")
     above, below = Rationals.of(values)
     return Rationals(above[keys], below)

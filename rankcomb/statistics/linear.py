@@ -1,13 +1,14 @@
 """Linear rank statistics: the sum of a score over the ranks of the X's, or of the positive observations."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from rankcomb import null
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import Cost
 from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
-from rankcomb.limits import require_within_limit
+from rankcomb.orders.notation import Size
 from rankcomb.statistics.score import Score
 from rankcomb.statistics.statistic import Statistic
 
@@ -28,32 +29,20 @@ def linear_statistic(score: Any, one_sample: bool = False) -> Statistic:
     return LinearStatistic(Score(score, ("i", "m", "n", "N"), "i"))
 
 
-def _rank_scores(score: Score, **sizes: int) -> Rationals:
-    require_within_limit(f"{sizes['N']:,} scores", seconds=sizes["N"] * 2e-6, gigabytes=sizes["N"] * 2e-7)
-    return score.values(sizes, i=np.arange(1, sizes["N"] + 1))
-
-
 class LinearStatistic(Statistic):
-    kind, sizes = "linear", ("m", "n")
+    kind = "linear"
+    sizes: ClassVar[tuple[str, ...]] = ("m", "n")
 
     def __str__(self) -> str:
         return f"the sum of {self._score.text} over the ranks of the X's"
 
-    def _law(self, name: str, *sizes: int) -> null.Distribution:
-        m, n = sizes
-        law = null.rank_sum(m, n, scores=_rank_scores(self._score, m=m, n=n, N=m + n).fractions())
-        law.name = name
-        return law
+    def _scores(self, size: Size) -> Rationals:
+        Cost.of(size.N * rates.RANK_SCORE_SECONDS, size.N * rates.SCORE_BYTES).require(f"{size.N:,} scores")
+        return self._score.values(size, i=np.arange(1, size.N + 1))
 
 
-class SignedStatistic(Statistic):
+class SignedStatistic(LinearStatistic):
     kind, sizes = "signed", ("N",)
 
     def __str__(self) -> str:
         return f"the sum of {self._score.text} over the ranks with a plus sign"
-
-    def _law(self, name: str, *sizes: int) -> null.Distribution:
-        (N,) = sizes
-        law = null.signed_rank(N, scores=_rank_scores(self._score, N=N).fractions())
-        law.name = name
-        return law

@@ -1,14 +1,12 @@
 """Statistics of Switzer's path: the sum, the largest or the least of a score over its steps."""
 
-from collections.abc import Sequence
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from rankcomb.arguments import require_choice
-from rankcomb.counting.walks import GridWalk, count_extremes, count_totals, grid_cost, grid_steps
+from rankcomb.counting.walks import Rationals, grid_cost, grid_steps
 from rankcomb.errors import InputError
-from rankcomb.null import Distribution
+from rankcomb.orders.notation import Size
 from rankcomb.statistics.score import Score
 from rankcomb.statistics.statistic import Statistic
 
@@ -35,18 +33,9 @@ class PathStatistic(Statistic):
     def __str__(self) -> str:
         return f"the {self.combine} of {self._score.text} along the path"
 
-    def _law(self, name: str, *sizes: int) -> Distribution:
-        walk = self._walk(name, sizes[0], sizes[1])
-        if self.combine == "sum":
-            tally = count_totals(name, walk.layers)
-        else:
-            tally = count_extremes(name, walk.layers, self.combine)
-        return Distribution._of(name, tally, 0, Fraction(1, walk.denominator))
-
-    def _walk(self, what: str, m: int, n: int, ties: Sequence[int] | None = None) -> GridWalk:
-        if m + n == 0 and self.combine != "sum":
+    def _scores(self, size: Size) -> Rationals:
+        if size.N == 0 and self.combine != "sum":
             raise InputError(f"{self} needs at least one observation")
-        has_memory = "prev" in self._score.uses
-        grid_cost(m, n, has_memory, ties or (), self.combine).require(what)
-        steps = grid_steps(m, n, has_memory, partial(self._score.values, {"m": m, "n": n, "N": m + n}))
-        return GridWalk(steps, self.combine, ties)
+        m, has_memory = size.m or 0, "prev" in self._score.uses
+        grid_cost(m, size.N - m, has_memory).require(f"the grid for {size}")
+        return grid_steps(m, size.N - m, has_memory, partial(self._score.values, size))

@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import Cost
 from rankcomb.counting.walks import Rationals, count_pairings
-from rankcomb.limits import require_within_limit
+from rankcomb.errors import UnsupportedError
 from rankcomb.null import Distribution
+from rankcomb.orders.notation import Size
+from rankcomb.orders.walks import Scoring
 from rankcomb.statistics.score import Score
 from rankcomb.statistics.statistic import Statistic
 
@@ -31,11 +35,20 @@ class PermutationStatistic(Statistic):
         return f"the sum of {self._score.text} over the pairs of ranks"
 
     def _law(self, name: str, *sizes: int) -> Distribution:
-        scores, denominator = self._table(sizes[0])
+        scores, denominator = self._scores(self._size(sizes))
         return Distribution._of(name, count_pairings(name, scores), 0, Fraction(1, denominator))
 
-    def _table(self, N: int) -> Rationals:
-        require_within_limit(f"the scores of {N:,} pairs", seconds=N * N * 3e-7, gigabytes=N * N * 1e-7)
+    def _scores(self, size: Size) -> Rationals:
+        N = size.N
+        Cost.of(N * N * rates.GRID_CELL_SECONDS, N * N * rates.SCORE_BYTES).require(
+            f"the scores of {N:,} pairs"
+        )
         i, j = np.indices((N, N)).reshape(2, -1) + 1
-        scores, denominator = self._score.values({"N": N}, i=i, j=j)
+        scores, denominator = self._score.values(size, i=i, j=j)
         return Rationals(scores.reshape(N, N), denominator)
+
+    def _scoring(self, size: Size) -> Scoring:
+        raise UnsupportedError(
+            "the alternatives are laws of one or two samples, not of pairs, so a permutation statistic has "
+            "no region or power here; law(N).critical_value(alpha) gives its critical values"
+        )

@@ -14,6 +14,7 @@ import sympy
 from rankcomb.arguments import exact
 from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
+from rankcomb.orders.notation import Size
 from rankcomb.statistics.evaluation import Points, at_distinct_points, evaluate, shown_point
 from rankcomb.symbolic.conversion import from_sympy
 from rankcomb.symbolic.parser import parse_term
@@ -52,10 +53,11 @@ class Score:
                 f"it may use {', '.join(symbols)}"
             )
 
-    def values(self, sizes: Mapping[str, int], **arrays: np.ndarray | Rationals) -> Rationals:
+    def values(self, size: Size, **arrays: np.ndarray | Rationals) -> Rationals:
         """The score at each place of the arrays, which have one length."""
         given = {name: Rationals(a) if isinstance(a, np.ndarray) else a for name, a in arrays.items()}
-        points = Points(sizes, given)
+        sizes = {} if size.m is None else {"m": size.m, "n": size.N - size.m}
+        points = Points({**sizes, "N": size.N}, given)
         if self.term is not None:
             return evaluate(self.term, points, f"the score {self.text}")
         return at_distinct_points(self._call, self.uses, points, "the score")

@@ -1,13 +1,25 @@
 """What every statistic of a user's own can do."""
 
 from abc import ABC, abstractmethod
+from fractions import Fraction
+from functools import partial
 from typing import Any, ClassVar
 
+from rankcomb.arguments import is_collection, listed, require_choice
+from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
 from rankcomb.null import Distribution
 from rankcomb.null.arguments import read_count
+from rankcomb.orders import Alternative, TailRegion
+from rankcomb.orders.notation import Size, read_size
+from rankcomb.orders.regions.power import checked_method, level_and_power, tail_power
+from rankcomb.orders.regions.tails import TAILS
+from rankcomb.orders.walks import Scoring
+from rankcomb.statistics.sample_sizes import SampleSize, least_size
 from rankcomb.statistics.score import Score
 from rankcomb.symbolic.terms import Term
+
+USUAL_TAILS = {"sum": "two-sided", "max": "upper", "min": "lower"}
 
 
 class Statistic(ABC):
@@ -43,5 +55,84 @@ class Statistic(ABC):
         at = ", ".join(f"{name} = {size}" for name, size in checked.items())
         return self._law(f"{self} at {at}", *checked.values())
 
+    def region(self, size: Any, alpha: Any = 0.05, tail: str | None = None) -> TailRegion:
+        """The largest rejection region of level at most alpha, with its `level` and critical values.
+
+        The size is (m, n), or N. The tail is "lower", "upper", or "two-sided" with alpha/2 on each side.
+        By default a sum is two-sided, a "max" takes the upper tail and a "min" the lower.
+        """
+        return TailRegion(self._scoring(self._size(size)), alpha, self._tail(tail))
+
+    def power(
+        self,
+        alternative: Alternative,
+        size: Any,
+        alpha: Any = 0.05,
+        tail: str | None = None,
+        *,
+        method: str = "auto",
+        samples: int | None = None,
+        seed: int = 0,
+    ) -> Any:
+        """The probability of `region(size, alpha, tail)` under the alternative, without listing orders.
+
+        It is a sympy expression where the alternative has closed forms and the exact sum is quick, or with
+        `method="exact"`. Else it is an `Estimate`: a float with its `error`, and the `method` that gave it.
+
+        >>> from rankcomb import lehmann, linear_statistic, normal_shift
+        >>> rank_sum = linear_statistic("i")
+        >>> rank_sum.power(lehmann(2), (3, 4), 0.1, "lower")
+        32/165
+        >>> round(rank_sum.power(normal_shift(0.8), (15, 17), tail="lower"), 9)
+        0.686450455
+        """
+        checked_method(alternative, method, samples)
+        scoring, tail = self._scoring(self._size(size)), self._tail(tail)
+        of_region = partial(tail_power, alternative=alternative, method=method, samples=samples, seed=seed)
+        if method != "auto" or samples is not None or alternative.parameters():
+            return of_region(TailRegion(scoring, alpha, tail))
+        return level_and_power(scoring, alpha, tail, alternative, of_region=of_region).power
+
+    def sample_size(
+        self,
+        alternative: Alternative,
+        power: Any = 0.8,
+        alpha: Any = 0.05,
+        tail: str | None = None,
+        ratio: Any = 1,
+    ) -> SampleSize:
+        """The least size at which `power(alternative, size, alpha, tail)` reaches the power asked for.
+
+        With two samples n is `ratio` times m, rounded up. Power can fall as the size grows, so every smaller
+        size is ruled out, and a larger one may fall short again.
+
+        >>> from rankcomb import lehmann, linear_statistic
+        >>> linear_statistic("i").sample_size(lehmann(2), tail="lower").size
+        (36, 36)
+        """
+        one_sample = self._size((1,) * len(self.sizes)).one_sample
+        return least_size(self._scoring, one_sample, alternative, power, alpha, self._tail(tail), ratio)
+
+    def _tail(self, tail: str | None) -> str:
+        require_choice("tail", tail, [*TAILS, None])
+        return tail or USUAL_TAILS[self.combine]
+
+    def _size(self, size: Any) -> Size:
+        sizes = listed("the size", size) if is_collection(size) else [size]
+        checked = size if isinstance(size, Size) else read_size(sizes[0] if len(sizes) == 1 else sizes)
+        if checked.one_sample != (len(self.sizes) == 1):
+            wanted = "N" if len(self.sizes) == 1 else "(m, n)"
+            raise InputError(f"the size for {self} is {wanted}, not {checked.public}")
+        return checked
+
+    def _law(self, name: str, *sizes: int) -> Distribution:
+        scoring = self._scoring(self._size(sizes))
+        return Distribution._of(name, scoring.null_tally(), 0, Fraction(1, scoring.denominator))
+
+    def _scoring(self, size: Size) -> Scoring:
+        scores, denominator = self._scores(size)
+        return Scoring(f"{self}, for {size},", size, scores, denominator, self.combine)
+
     @abstractmethod
-    def _law(self, name: str, *sizes: int) -> Distribution: ...
+    def _scores(self, size: Size) -> Rationals:
+        """The scores of the ranks, or of the steps of the grid."""

@@ -75,6 +75,16 @@ CONTOUR_FACTOR_SECONDS = 5e-8
 CONTOUR_TURN_SECONDS, CONTOUR_TURN_FACTOR_SECONDS = 3e-8, 1.5e-8
 CONTOUR_LIVE_TURNS = 20  # of the second circle; the rest are negligible, and skipped
 
+# Walks over the grid, and over pairings
+SCORE_SECONDS, RANK_SCORE_SECONDS, SCORE_BYTES = 5e-6, 2e-6, 200
+GRID_CELL_SECONDS, GRID_CELL_BYTES, GRID_LAYER_SECONDS = 4e-7, 200, 1e-4
+TIED_MOVE_SECONDS, TIED_MEAN_SECONDS = 1e-6, 2e-7
+WALK_MOVE_SECONDS, WALK_MOVE_BYTES = 7e-7, 100
+WALK_ENTRY_SECONDS, WALK_ENTRY_BYTES = 1e-7, 150
+BOUNDED_MOVE_SECONDS, BOUNDED_BIT_SECONDS, BOUNDED_BIT_PAIR_SECONDS = 8e-8, 2e-11, 1e-12
+PAIRING_MOVE_SECONDS, PAIRING_COUNT_SECONDS, PAIRING_PRODUCT_SECONDS = 1e-7, 4e-10, 1e-10
+PAIRING_SET_BYTES, PAIRING_COUNT_BYTES = 600, 14
+
 # Orders and their lattices
 ORDER_RANK_BYTES = 100
 LISTED_ORDER_SECONDS, LISTED_ORDER_BYTES = 4e-6, 250
@@ -99,6 +109,19 @@ TABLE_PREFIX_NODE_SECONDS, TABLE_PREFIX_NODE_BYTES = 5e-9, 40
 DRAW_SECONDS, DRAWN_ORDER_BYTES = 1e-7, 120
 EXPERIMENT_OVERHEAD = 5  # an experiment costs as much as so many more draws
 SIMULATED_ENTRY_SECONDS, WEIGHT_SECONDS, WEIGHT_BYTES = 1e-6, 1e-7, 16
+
+# Power, by a walk
+CHAIN_MOVE_SECONDS, CHAIN_CELL_SECONDS = 4e-6, 1e-9
+LEHMANN_WEIGHT_SECONDS = 1e-6
+DIAGONAL_SECONDS, COLLOCATION_NODE_SECONDS = 4e-5, 1e-8
+SPECTRUM_SECONDS, SPECTRUM_BYTES = 2e-6, 200  # a value of the statistic
+FEW_ORDERS = 1000  # so few are listed, where that keeps a small power's relative accuracy
+ORDERS_PER_VALUE = 20  # with fewer, listing the orders is quicker than a walk
+EXACT_POWER_SECONDS = 1.0  # "auto" spends this on an exact power, before it turns to floats
+UNROUNDED_SECONDS = 5.0  # and this on the true scores, before it rounds them
+ROUNDED_WORK, LONGEST_ROUNDED_SPAN = 1e11, 2**20  # the work is the span times the steps times the bits
+ROUGH_ROUNDING = 8  # so much coarser where a size is only to be ruled out
+SHORTEST_ROUNDED_SPAN = 50  # an observation; a coarser rounding would leave an error of several percent
 
 # sympy's expressions, by the term
 SYMPY_TERM_SECONDS = 5e-4

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpz
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost
 from rankcomb.counting.tallies import Tally, unpack
 from rankcomb.counting.walks.layers import Layer, count_bytes, largest
@@ -25,7 +26,7 @@ def count_extremes(what: str, layers: Sequence[Layer], combine: str) -> Tally:
     kept = [layer._replace(score=len(bounds) - np.searchsorted(bounds, layer.score)) for layer in layers]
     moves, cells = sum(len(layer.score) for layer in kept), sum(int(layer.score.sum()) for layer in kept)
     held = 2 * max(layer.states for layer in layers) * len(bounds) * width
-    Cost(moves * 8e-7 + cells * width * 3e-10, held / 1e9).require(what)
+    Cost.of(moves * rates.WALK_MOVE_SECONDS + cells * width * rates.PACKED_ADD_SECONDS, held).require(what)
     one = fmpz(1)
     states = [((one << (8 * width * len(bounds))) - 1) // ((one << (8 * width)) - 1)]
     for layer in track(kept, "Counting paths"):
@@ -67,7 +68,8 @@ class ExtremeTails:
     def _share(self, allowed: list[np.ndarray]) -> Fraction:
         moves, bits = sum(map(np.count_nonzero, allowed)), self._total.bit_length()
         tied_bits = max(largest(layer.ways) for layer in self._layers).bit_length()
-        Cost(moves * (8e-8 + bits * (2e-11 + tied_bits * 1e-12)), 0).require(self._what)
+        each_bit = rates.BOUNDED_BIT_SECONDS + tied_bits * rates.BOUNDED_BIT_PAIR_SECONDS
+        Cost(moves * (rates.BOUNDED_MOVE_SECONDS + bits * each_bit), 0).require(self._what)
         counts = np.ones(1, object)
         for layer, kept in zip(track(self._layers, "Counting paths"), allowed, strict=True):
             arriving = counts[layer.source[kept]]

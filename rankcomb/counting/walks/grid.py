@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost
 from rankcomb.counting.tallies import Integers, integer_array, widened_for
 from rankcomb.counting.walks.layers import Layer, Rationals, largest, narrowed
@@ -26,8 +27,9 @@ def grid_cost(m: int, n: int, has_memory: bool, ties: Sequence[int] = (), combin
         if max(before * has_memory, tied) > 1:
             moves += (min(m, n) + 1) * (min(tied, m, n) + 1) * (before + 1 if has_memory else 1)
             means += (m + 1) * tied * (tied if combine == "sum" else 1) * (1 + has_memory)
-    seconds = cells * 4e-7 + min(m + n, HUGE) * 1e-4 + moves * 1e-6 + means * 2e-7
-    return Cost(seconds, (cells + moves) * 2e-7)
+    seconds = cells * rates.GRID_CELL_SECONDS + min(m + n, HUGE) * rates.GRID_LAYER_SECONDS
+    seconds += moves * rates.TIED_MOVE_SECONDS + means * rates.TIED_MEAN_SECONDS
+    return Cost.of(seconds, (cells + moves) * rates.GRID_CELL_BYTES)
 
 
 def grid_steps(m: int, n: int, has_memory: bool, score: Callable[..., Rationals]) -> Rationals:

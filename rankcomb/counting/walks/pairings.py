@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost
 from rankcomb.counting.tallies import Integers, Tally, from_coefficients, widened_for
 from rankcomb.counting.walks.layers import Layer, largest, narrowed, tighten
@@ -33,13 +34,7 @@ def count_pairings(what: str, scores: Integers) -> Tally:
     scores = scores - scores[0] - scores[:, :1] + scores[0, 0]
     unit = int(np.gcd.reduce(scores.ravel())) or 1
     scores = min(narrowed(scores // unit), narrowed(scores.T // unit), key=_moves)
-    moves = min(_moves(scores), HUGE)
-    by_walk = Cost(moves * 8e-7, moves * 1e-7)
-    if 4 <= N <= 2 * LONGEST_HALF and (width := _half_width(scores)) < 2**20:
-        by_walk = Cost(by_walk.seconds + moves * width * N * 2e-10, by_walk.gigabytes + moves * width * 2e-10)
-        by_halves = _halves_cost(N, width)
-    else:
-        by_halves = Cost(math.inf, math.inf)
+    by_walk, by_halves = _costs(scores)
     if by_halves.preference() < by_walk.preference():
         by_halves.require(what)
         values, counts = count_by_halves(scores)
@@ -83,10 +78,20 @@ def _half_width(scores: Integers) -> int:
     return 1 + max(walk.span * walk.unit for walk in (tighten(pairing_walk(part)) for part in samples))
 
 
-def _halves_cost(N: int, width: int) -> Cost:
-    sets = math.comb(N, N // 2)
-    seconds = 2**N * N * (3e-8 + width * 2.5e-10) + (sets + 1000) * width**2 * 5e-11
-    return Cost(seconds, (2**N * 20 + sets * (width * 14 + 300) + width**2 * 32) / 1e9)
+def _costs(scores: Integers) -> tuple[Cost, Cost]:
+    """Of the walk, which is estimated again once it is laid out, and of the halves."""
+    N, moves = len(scores), min(_moves(scores), HUGE)
+    by_walk = Cost.of(moves * rates.WALK_MOVE_SECONDS, moves * rates.WALK_MOVE_BYTES)
+    if not 4 <= N <= 2 * LONGEST_HALF or (width := _half_width(scores)) > 2**20:
+        return by_walk, Cost(math.inf, math.inf)
+    added, sets = moves * width * math.factorial(N).bit_length() / 8, math.comb(N, N // 2)
+    seconds = 2**N * N * (rates.PAIRING_MOVE_SECONDS + width * rates.PAIRING_COUNT_SECONDS)
+    seconds += (sets + rates.NUMPY_CALL_OVERHEAD) * width**2 * rates.PAIRING_PRODUCT_SECONDS
+    memory = (sets + 2 * width) * (rates.PAIRING_SET_BYTES + width * rates.PAIRING_COUNT_BYTES)
+    packed = Cost.of(added * rates.PACKED_ADD_SECONDS, added / N)
+    return Cost(by_walk.seconds + packed.seconds, by_walk.gigabytes + packed.gigabytes), Cost.of(
+        seconds, memory
+    )
 
 
 class _Half:

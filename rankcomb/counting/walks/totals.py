@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost
 from rankcomb.counting.tallies import Tally, merge, unpack, widened_for
 from rankcomb.counting.walks.layers import Layer, TightWalk, count_bytes, largest, log_paths, tighten
@@ -56,9 +57,11 @@ def _costs(walk: TightWalk, width: int) -> tuple[Cost, Cost]:
         cells += room[layer.target].sum()
         entries += np.minimum(distinct[layer.target], np.exp(np.minimum(logs, 200))[layer.target] / 2).sum()
         most_cells, most_entries = max(most_cells, room.sum()), max(most_entries, distinct.sum())
-    slow = 1 if width < 8 and walk.span < 2**40 else 5 + width / 60
+    is_long = width >= 8 or walk.span > rates.LONG_SUM
+    slow = rates.LONG_PAIR_SLOWDOWN + 8 * width * rates.LONG_PAIR_BIT_SLOWDOWN if is_long else 1
     final = min(walk.span, HUGE)
-    packed = Cost(
-        moves * 6e-7 + cells * width * 3e-10 + final * 2e-7, (2 * most_cells * width + final * 100) / 1e9
+    seconds = moves * rates.WALK_MOVE_SECONDS + cells * width * rates.PACKED_ADD_SECONDS
+    return (
+        Cost.of(seconds + final * rates.UNPACK_SECONDS, 2 * most_cells * width + final * rates.INTEGER_BYTES),
+        Cost.of(entries * slow * rates.WALK_ENTRY_SECONDS, most_entries * slow * rates.WALK_ENTRY_BYTES),
     )
-    return packed, Cost(entries * slow * 1e-7, most_entries * slow * 1.5e-7)

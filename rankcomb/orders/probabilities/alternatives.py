@@ -1,10 +1,12 @@
 """The alternatives under which orders have probabilities: Lehmann's, a normal shift, and any densities."""
 
+import bisect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,10 @@ import sympy
 from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
+from rankcomb.numerics.binomial import binomial_pmf
 from rankcomb.orders.notation import Size
 from rankcomb.orders.probabilities.continuous_laws import (
-    Law,
+    ContinuousLaw,
     fitted_law,
     normal_law,
     one_sample_integrand,
@@ -50,8 +53,12 @@ class Alternative(ABC):
     def parameters(self) -> set[sympy.Symbol]: ...
 
     @abstractmethod
-    def laws(self, one_sample: bool) -> tuple[Law, ...]:
+    def laws(self, one_sample: bool) -> tuple[ContinuousLaw, ...]:
         """One law for each sample. Every parameter has a value."""
+
+    def power_ceiling(self, size: Size, alpha: float) -> float:
+        """A power that no rank test of this level exceeds. It does not fall as the samples grow."""
+        return 1.0
 
     def integrand(self, one_sample: bool) -> Integrand:
         laws = self.laws(one_sample)
@@ -108,7 +115,21 @@ class Lehmann(Alternative):
             results[word] = beginning(head) * stretch(head.count("0"), head.count("1"), rising[half:])
         return results
 
-    def laws(self, one_sample: bool) -> tuple[Law, ...]:
+    def power_ceiling(self, size: Size, alpha: float) -> float:
+        """Take exponential samples. Rank tests ignore the scale, and the F test is the best that does."""
+        if size.m is None:
+            return 1.0
+        theta, sizes = float(self.theta), (size.N - size.m, size.m)
+        ratio, quicker = max(theta, 1 / theta), sizes[theta < 1]
+
+        def beta_cdf(share: float) -> float:
+            return float(binomial_pmf(size.N - 1, np.array(share))[quicker:].sum())
+
+        steps = 2**40
+        cut = bisect.bisect_right(range(steps), alpha, key=lambda k: beta_cdf(k / steps)) / steps
+        return beta_cdf(ratio * cut / (1 - cut + ratio * cut))
+
+    def laws(self, one_sample: bool) -> tuple[ContinuousLaw, ...]:
         theta, positive = float(self.theta), float(self.positive)
         if not one_sample:
             # Exponential lifetimes have proportional hazards; their negatives have G = F^θ.
@@ -130,8 +151,8 @@ class Lehmann(Alternative):
         return (fitted_law(log_density, -math.inf, math.inf, [0], repr(self), draw),)
 
 
-def _exponential_law(rate: float, sign: int) -> Law:
-    return Law(
+def _exponential_law(rate: float, sign: int) -> ContinuousLaw:
+    return ContinuousLaw(
         lambda x: math.log(rate) - rate * np.abs(x),
         sign * np.append(0, 2.0 ** np.arange(-8, 8)) / rate,
         lambda generator, shape: sign * generator.exponential(1 / rate, shape),
@@ -168,7 +189,13 @@ class NormalShift(Alternative):
     def parameters(self) -> set[sympy.Symbol]:
         return set()
 
-    def laws(self, one_sample: bool) -> tuple[Law, ...]:
+    def power_ceiling(self, size: Size, alpha: float) -> float:
+        """That of the z test, by Neyman and Pearson's lemma."""
+        information = size.N if size.m is None else size.m * (size.N - size.m) / size.N
+        normal = NormalDist()
+        return normal.cdf(abs(self.delta) * math.sqrt(information) + normal.inv_cdf(alpha))
+
+    def laws(self, one_sample: bool) -> tuple[ContinuousLaw, ...]:
         shifted = normal_law(self.delta, 0)
         return (shifted,) if one_sample else (normal_law(0, self.delta), shifted)
 
@@ -195,7 +222,7 @@ class Density:
     """One user's density. It has pieces if they integrate exactly, and a law if it has no parameters."""
 
     pieces: list[Piece] | None
-    law: Law | None
+    law: ContinuousLaw | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -223,7 +250,7 @@ class Densities(Alternative):
             return super().exact(words, size)
         return (folded(*pieces) if size.one_sample else ExactIntegrand(*pieces)).probabilities(words, size)
 
-    def laws(self, one_sample: bool) -> tuple[Law, ...]:
+    def laws(self, one_sample: bool) -> tuple[ContinuousLaw, ...]:
         return tuple(member.law for member in self._members(one_sample) if member.law)
 
     def _members(self, one_sample: bool) -> tuple[Density, ...]:

@@ -29,14 +29,14 @@ TO_ENDS = TO_COEFFICIENTS @ legvander([2 * PROBE_INSET - 1, 1 - 2 * PROBE_INSET]
 
 
 @dataclass(frozen=True)
-class Law:
+class ContinuousLaw:
     log_density: LogDensity
     edges: np.ndarray
     draw: Sampler
     doubtful_mass: float = 0.0
 
 
-def two_sample_integrand(first: Law, second: Law) -> Integrand:
+def two_sample_integrand(first: ContinuousLaw, second: ContinuousLaw) -> Integrand:
     return Integrand(
         (first.log_density, second.log_density),
         np.union1d(first.edges, second.edges),
@@ -44,7 +44,7 @@ def two_sample_integrand(first: Law, second: Law) -> Integrand:
     )
 
 
-def one_sample_integrand(law: Law) -> Integrand:
+def one_sample_integrand(law: ContinuousLaw) -> Integrand:
     """Over the absolute value t, a 0 has the density f(−t) and a 1 has f(t)."""
     return Integrand(
         (lambda t: law.log_density(-t), law.log_density),
@@ -53,17 +53,17 @@ def one_sample_integrand(law: Law) -> Integrand:
     )
 
 
-def normal_law(mean: float, other_mean: float) -> Law:
+def normal_law(mean: float, other_mean: float) -> ContinuousLaw:
     """N(mean, 1), on panels that reach the other mean: an unlikely order puts its points between the two."""
     low, high = min(mean, other_mean) - 13, max(mean, other_mean) + 13
-    return Law(
+    return ContinuousLaw(
         lambda x: -((x - mean) ** 2) / 2 - math.log(2 * math.pi) / 2,
         np.arange(math.floor(2 * low), math.ceil(2 * high) + 1) / 2,
         lambda generator, shape: generator.normal(mean, 1, shape),
     )
 
 
-def scipy_law(distribution: Any, name: str) -> Law:
+def scipy_law(distribution: Any, name: str) -> ContinuousLaw:
     """From a frozen scipy.stats distribution, or one of scipy's newer random variables."""
     try:
         low, high = map(float, distribution.support())
@@ -94,7 +94,7 @@ def fitted_law(
     landmarks: Iterable[float],
     name: str,
     draw: Sampler | None = None,
-) -> Law:
+) -> ContinuousLaw:
     """Find panels for a density on (low, high), whose mass lies near the landmarks, and check its total."""
     anchors = sorted({x for x in (low, high, *landmarks) if math.isfinite(x) and low <= x <= high} or {0.0})
     points = list(anchors)
@@ -107,7 +107,9 @@ def fitted_law(
     if not abs(total - 1) <= 1e-9 + min(unresolved, 0.1):
         raise InputError(f"the density {name} integrates to {total:.10g}, not 1")
     missed = abs(total - 1) if abs(total - 1) > 1e-14 else 0.0
-    return Law(log_density, edges, draw or _inverse_sampler(log_density, edges), missed + unresolved)
+    return ContinuousLaw(
+        log_density, edges, draw or _inverse_sampler(log_density, edges), missed + unresolved
+    )
 
 
 def _ladder(log_density: LogDensity, start: float, end: float, name: str) -> list[float]:

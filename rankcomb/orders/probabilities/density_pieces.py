@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.orders.probabilities.continuous_laws import Law, fitted_law
+from rankcomb.orders.probabilities.continuous_laws import ContinuousLaw, fitted_law
 
 X = sympy.Dummy("x", real=True)
 
@@ -120,7 +120,7 @@ def parameters(pieces: list[Piece]) -> set[sympy.Symbol]:
     return {symbol for piece in pieces for part in piece for symbol in part.free_symbols} - {X}
 
 
-def sympy_law(pieces: list[Piece], name: str) -> Law:
+def sympy_law(pieces: list[Piece], name: str) -> ContinuousLaw:
     live = [piece for piece in pieces if piece.density != 0]
     if not live:
         raise InputError(f"the density {name} integrates to 0, not 1")

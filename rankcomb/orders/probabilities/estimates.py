@@ -4,14 +4,17 @@ import math
 from typing import Any
 
 QUADRATURE = "quadrature"
+RECURSION = "recursion"
+ROUNDED_SCORES = "rounded scores"
 MONTE_CARLO = "monte-carlo"
 
 
 class Estimate(float):
     """A float with its `error` and the `method` that gave it.
 
-    For "quadrature" the error is an estimate of the largest absolute error, and for "monte-carlo" it is the
-    standard error. `log10` holds even where the probability is below the smallest float.
+    For "monte-carlo" the error is the standard error. For "quadrature", "recursion" and "rounded scores" it
+    is an estimate of the largest absolute error. `log10` holds even where the probability is below the
+    smallest float.
 
     >>> Estimate(0.039412, 0.00061, "monte-carlo")
     0.03941 ± 0.00061

@@ -127,11 +127,11 @@ def integrate_order(integrand: Integrand, word: str, one_sample: bool) -> Estima
     value = math.exp(log)
     relative = math.expm1(min(change, 700)) + float(_rounding(size, log))
     error = value * relative + size.N * integrand.doubtful_mass
-    _warn_if_rough(max(relative, error))
+    warn_if_rough(max(relative, error))
     return Estimate(value, error, QUADRATURE, log)
 
 
-def _warn_if_rough(error: float) -> None:
+def warn_if_rough(error: float) -> None:
     if error > 1e-5:
         warnings.warn(f"the quadrature reached an accuracy of only {error:.1g}", RuntimeWarning, stacklevel=2)
 
@@ -200,7 +200,7 @@ def integrate_all_orders(integrand: Integrand, size: Size) -> dict[str, Estimate
             break
         edges = halved(edges)
     errors += values * _rounding(size, np.log(values + 1e-300)) + size.N * integrand.doubtful_mass + 1e-300
-    _warn_if_rough(errors.max())
+    warn_if_rough(errors.max())
     words = [head + letter + tail for heads, letter, tails in blocks for head in heads for tail in tails]
     entries = zip(words, np.minimum(values, 1).tolist(), errors.tolist(), strict=True)
     return {word: Estimate(value, error, QUADRATURE) for word, value, error in entries}

@@ -13,7 +13,7 @@ from rankcomb.counting.costs.estimates import clamped
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices.dominance import all_orders
 from rankcomb.orders.notation import Size
-from rankcomb.orders.probabilities.continuous_laws import Law
+from rankcomb.orders.probabilities.continuous_laws import ContinuousLaw
 from rankcomb.orders.probabilities.estimates import MONTE_CARLO, Estimate
 from rankcomb.progress import track
 
@@ -21,7 +21,7 @@ BATCH_OBSERVATIONS = 500_000
 
 
 def count_orders(
-    laws: Sequence[Law], size: Size, samples: int, generator: np.random.Generator
+    laws: Sequence[ContinuousLaw], size: Size, samples: int, generator: np.random.Generator
 ) -> Counter[str]:
     """How often each word comes up in so many simulated experiments."""
     if size.N == 0:

@@ -15,7 +15,7 @@ from rankcomb.orders.probabilities.estimates import MONTE_CARLO, Estimate
 from rankcomb.orders.probabilities.probabilities import require_listable
 from rankcomb.orders.probabilities.sums import exceeds_everywhere, weighted_sum
 from rankcomb.orders.probabilities.tables import entry, read_table
-from rankcomb.orders.regions.regions import read_region
+from rankcomb.orders.regions.region import read_region
 from rankcomb.progress import track
 
 

@@ -126,7 +126,7 @@ def test_estimates_are_compared_beyond_their_errors():
         (lambda: orders.rejection_region(sum, (2, 2), 5), "alpha"),
         (lambda: orders.rejection_region(str, (2, 2), 0.5), "real number"),
         (lambda: orders.rejection_region(sum, (2, 2), 0.5, "left"), "tail"),
-        (lambda: orders.rejection_region(sum, (30, 30), 0.5), "limit"),
+        (lambda: orders.rejection_region(max, (30, 30), 0.5), "limit"),
         (lambda: orders.most_powerful_region((2, 2), rc.lehmann(theta), 0.5), "give numbers"),
     ],
 )
