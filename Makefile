@@ -1,6 +1,7 @@
 # Each target makes the virtual environment that it needs. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 VENVS ?= .
+INSTALL ?= $*/bin/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: verify test lint clean
 
@@ -8,7 +9,7 @@ verify: $(VENVS)/.venv/installed
 	@$(VENVS)/.venv/bin/rankcomb verify
 
 test: $(VENVS)/.venv-test/installed
-	$(VENVS)/.venv-test/bin/pytest -q -n auto
+	OMP_NUM_THREADS=1 $(VENVS)/.venv-test/bin/pytest -q -n auto --dist loadgroup
 
 lint: $(VENVS)/.venv-test/installed
 	$(VENVS)/.venv-test/bin/ruff check .
@@ -21,7 +22,7 @@ $(VENVS)/.venv-test/installed: EXTRAS = [test,lint]
 
 %/installed: pyproject.toml
 	$(PYTHON) -m venv $*
-	$*/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+	$(INSTALL) --editable ".$(EXTRAS)"
 	@touch $@
 
 clean:

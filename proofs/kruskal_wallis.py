@@ -31,6 +31,11 @@ algebra.add_two_samples(paper)
 examples.add_two_samples(paper)
 algebra.add_three_samples(paper)
 examples.add_unequal_spreads(paper)
+paper.picture(
+    "Figure 4.1",
+    lambda: rc.plots.unequal_spreads(),
+    note="The law of $H$ for two samples of 8, when one population is far more spread out.",
+)
 
 
 # Section 5: related tests.
@@ -88,4 +93,15 @@ paper.check(
     note="That no arrangement exceeds (6.3) is checked here, not proved.",
 )
 levels.add_illustration(paper)
+paper.picture(
+    "Figure 6.1",
+    lambda: rc.plots.approximations([5, 4, 3]),
+    note="The true law of $H$ and its approximations, for sizes 5, 4 and 3.",
+)
+paper.picture("Figure 6.2", lambda: rc.plots.approximations([5, 5, 5]), note="The same for sizes 5, 5 and 5.")
+paper.picture(
+    "Figure 6.3",
+    lambda: rc.plots.approximation_errors(),
+    note="The errors of the approximations near the 1, 5 and 10 per cent points.",
+)
 levels.add_table(paper)

@@ -67,6 +67,7 @@ def add_two_forms(paper: rc.Paper) -> None:
             f"{running('N', '(N*(N+1)/2)', 'Q')} = 12/(N*(N+1))*Q - 3*(N+1)",
         ],
         note=f"{RUNNING_TOTAL} P, S and Q are the totals of n, R and R²/n.",
+        headline="the steps of a running total for the two forms of H",
     )
 
     def written_out(groups: int) -> str:
@@ -177,6 +178,7 @@ def add_mean(paper: rc.Paper) -> None:
         [f"1 - n/N = {term('n')}", f"(c+1) - (P+n)/N = c - P/N + {term('n')}", "C - N/N = C - 1"],
         note=f"{RUNNING_TOTAL} By (1.5) and (3.1), the first c groups, with P ranks, add c − P/N to the "
         "mean.",
+        headline="the same for the mean of H",
     )
     add_each_c(
         paper,
@@ -292,6 +294,7 @@ def add_variance(paper: rc.Paper) -> None:
         ],
         note=f"{RUNNING_TOTAL} It is the mean square of the first c terms of (1.5); P and W are the totals "
         "of n and 1/n. The second claim lets the earlier groups be replaced by their mean size P/c.",
+        headline="the same for the variance of H",
     )
 
     def written_out(groups: int) -> str:

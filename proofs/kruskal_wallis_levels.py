@@ -170,6 +170,8 @@ def add_table(paper: rc.Paper) -> None:
         },
         note="H is compared with the nearest value that H takes. Columns χ², Γ and B are the approximate "
         "less the true probability of reaching the printed H.",
+        headline="For sizes (5,3,3) the two values of H given for 5% have the levels .055 and .058, not "
+        ".048 and .050. For (2,2,1) the level of H = 3.6 is .200, not .267.",
     )
     paper.check(
         "Table 6.1, the error of its interpolation",

@@ -94,7 +94,12 @@ paper.theorem("(13)", "f(7,2,a) = a^3*(1+a+a^2+a^3+a^4+a^5+a^6)*(1+a^2+a^4)")
 
 # The second bracket runs over even powers, so its last exponent (17) is twice the limit of z.
 TWO_BRACKETS = "a^3*sum(a^y, y, 0, (2*n-3-(-1)^n)/2)*sum(a^(2*z), z, 0, (2*n-5-(-1)^(n-1))/4)"
-paper.theorem("Theorem 1", f"f(n,2,a) = {TWO_BRACKETS}", given="n >= 2")
+paper.theorem(
+    "Theorem 1",
+    f"f(n,2,a) = {TWO_BRACKETS}",
+    given="n >= 2",
+    headline="the generating function of two ranks, as two brackets",
+)
 paper.theorem("(21)–(22)", "f(n+1,2,a) = f(n,2,a) + a^3*a^(n-1)*sum(a^y, y, 0, n-1)", given="n >= 2")
 paper.theorem(
     "(45), the greatest sum of two ranks",
@@ -133,13 +138,14 @@ paper.theorem(
     "(52)–(53)",
     "(1-t)^R = sum((-1)^x*binomial(R,x)*t^x, x, 0, R)",
     given="R >= 1",
-    note="With t for a^p or a^w.",
+    note="With $t$ for $a^p$ or $a^w$.",
 )
 paper.theorem(
     "(54)–(55)",
     "(1-t)*sum(binomial(R+z,z)*t^z, z, 0, M) = sum(binomial(R+z-1,z)*t^z, z, 0, M) - binomial(R+M,M)*t^(M+1)",
     given="R >= 1, M >= 0",
-    note="With t for a or a²: up to any degree M, the series for R + 1 times 1 − t is the series for R.",
+    note="With $t$ for $a$ or $a^2$: up to any degree $M$, the series for $R+1$ times $1-t$ is the "
+    "series for $R$.",
 )
 
 
@@ -174,7 +180,12 @@ paper.check(
 THREE_RANKS = (
     "sum(a^(i+3)*sum(a^y, y, 0, (2*i-5+(-1)^i)/2)*sum(a^(2*z), z, 0, (2*i-7+(-1)^(i-1))/4), i, 3, n)"
 )
-paper.theorem("Theorem 2", f"f(n,3,a) = {THREE_RANKS}", given="n >= 3")
+paper.theorem(
+    "Theorem 2",
+    f"f(n,3,a) = {THREE_RANKS}",
+    given="n >= 3",
+    headline="that of three ranks, as a sum of such products",
+)
 paper.theorem(
     "(62), replicates",
     f"f(n,3,a)^R = ({THREE_RANKS})^R",
@@ -182,7 +193,12 @@ paper.theorem(
     timeout=120,
     note="(62) defines f(n−3,R) as this power; the claim is its form by Theorem 2.",
 )
-paper.theorem("Theorem 3", "f(n,k,a) = sum(a^(i+1)*f(i,k-1,a), i, k-1, n-1)", given="1 <= k <= n")
+paper.theorem(
+    "Theorem 3",
+    "f(n,k,a) = sum(a^(i+1)*f(i,k-1,a), i, k-1, n-1)",
+    given="1 <= k <= n",
+    headline="that of k ranks, from those of k − 1",
+)
 paper.theorem("(67)–(69)", "f(k,k,a) = a^(k*(k+1)/2)", given="k >= 0")
 
 paper.theorem(

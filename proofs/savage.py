@@ -73,7 +73,8 @@ paper.check(
     lambda n: identical(orders.rule_one(table(n + 1)), table(n)),
     range(5),
     over="every order with 0 ≤ n ≤ 4, for all θ and all probabilities of a positive sign",
-    note="The absolute values of the negative and the positive observations have the laws F and F^θ.",
+    note="The absolute values of the negative and the positive observations have the laws $F$ and $F^θ$.",
+    headline="one sample, from one more observation",
 )
 paper.check(
     "Rule I has 2(n + 1) terms",
@@ -104,6 +105,7 @@ paper.check(
     lambda m, n: identical(orders.rule_two(table((m + 1, n)), drop="x"), table((m, n))),
     SIZES,
     over="every order with m + n ≤ 6, for all θ",
+    headline="two samples, from one more observation",
 )
 paper.check(
     "Rule II with m and n interchanged (Note b), as an identity in θ",
@@ -126,7 +128,7 @@ paper.check(
     ),
     list(product(range(1, 4), repeat=2)),
     over="every order with 1 ≤ m, n ≤ 3, for all θ",
-    note="The integral is taken exactly, with f = 1 and g = θx^(θ−1) on (0, 1).",
+    note="The integral is taken exactly, with $f = 1$ and $g = θx^{θ-1}$ on (0, 1).",
 )
 paper.check(
     "The probabilities sum to 1",
@@ -165,7 +167,11 @@ def by_rule_two(frequencies: Mapping[str, str]) -> Fraction:
     return orders.rule_two(known, drop="y", orders=["00011"])["00011"]
 
 
-@paper.figures("Example II", differs={"the result, from the printed terms": (".037625", MISPRINT)})
+@paper.figures(
+    "Example II",
+    differs={"the result, from the printed terms": (".037625", MISPRINT)},
+    headline="The term .011875 should be .01875; as printed, the terms do not give the result.",
+)
 def example_two() -> Figures:
     terms = ["100011", "010011", "001011", *["000111"] * 3]
     yield "the terms, collected", spelled(terms, 3), rule_for("00011", (3, 3), 3)

@@ -54,13 +54,14 @@ paper.check(
     two_samples(5),
     over="1 ≤ m, n ≤ 5, along every cover, for every θ > 1",
     note="Each difference is a rational function of θ, whose sign on θ > 1 is decided exactly.",
+    headline="dominance",
 )
 paper.theorem(
     "Section 2, the one factor that a cover changes",
     "1/(u+1+v*t) - 1/(u+(v+1)*t) = (t-1)/((u+1+v*t)*(u+(v+1)*t))",
     given="u >= 0, v >= 0",
-    note="With t for θ. Under G = F^θ a cover turns 01 into 10 after u 0s and v 1s, and changes only this "
-    "factor of the probability. The difference has the sign of θ − 1.",
+    note="With $t$ for $θ$. Under $G = F^θ$ a cover turns 01 into 10 after $u$ 0s and $v$ 1s, and changes "
+    "only this factor of the probability. The difference has the sign of θ − 1.",
 )
 paper.check(
     "Section 2, P(c′) > P(c) under a normal shift",
@@ -96,6 +97,7 @@ paper.check(
     counts_agree,
     two_samples(5),
     over="every order with 1 ≤ m, n ≤ 5",
+    headline="the count T_m(c)",
 )
 
 
@@ -116,6 +118,16 @@ paper.check(
     terms_count_first_crossings,
     [FIGURE_1, *orders.all_orders((4, 4))],
     over="the figure's c = (2, 3, 5, 7, 10), and every order with m = n = 4",
+)
+paper.picture(
+    "Figure 1",
+    lambda: rc.plots.switzer_grid(FIGURE_1),
+    note="The path of $c$, and the points $q_j$ at which another path can first cross it.",
+)
+paper.picture(
+    "The lattice for m = 3, n = 4",
+    lambda: rc.plots.hasse((3, 4), mark=(1, 3, 4)),
+    note="The order (134) of section 2, with those below and above it. The paper does not draw this.",
 )
 
 
@@ -171,6 +183,7 @@ EXAMPLE_B = (1, 2, 4, 5, 6, 10, 13)
         "the expression for T_7(c), as printed": ("2,500", "it lacks the term for j = 4, C(7,4)·16 = 560"),
         "U(c)": "77.0%",
     },
+    headline="The upper bound is 77.0%, not 77.3%, and the expression for the count lacks a term.",
 )
 def example_a() -> Figures:
     terms = orders.switzer_terms(EXAMPLE_A)
@@ -246,7 +259,7 @@ paper.check(
     levels_are_ozkans,
     two_samples(6),
     over="1 ≤ m, n ≤ 6",
-    note="f(m+n,m,q) is q^(m(m+1)/2), for the least rank sum, times the rank generating function.",
+    note="$f(m+n,m;q)$ is $q^{m(m+1)/2}$, for the least rank sum, times the rank generating function.",
 )
 paper.check(
     "Bridge: the one-sample rank generating function is Tukey's g_N for k = 2",

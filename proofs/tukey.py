@@ -34,7 +34,12 @@ def b(i: int, N: int, k: int) -> int:
 
 
 # Section 4. g is defined by where rank N goes, so its product form is the theorem.
-paper.theorem("The product form of g_N", "g(N,k,x) = product(1+(k-1)*x^j, j, 1, N)", given="N >= 0, k >= 2")
+paper.theorem(
+    "The product form of g_N",
+    "g(N,k,x) = product(1+(k-1)*x^j, j, 1, N)",
+    given="N >= 0, k >= 2",
+    headline="the counts by the sum outside one class",
+)
 paper.theorem(
     "The cumulative form h_N", "h(N,k,x) = product(1+(k-1)*x^j, j, 1, N)/(1-x)", given="N >= 0, k >= 2"
 )
@@ -46,7 +51,7 @@ paper.check(
     lambda i, N, k: b(i, N, k) == b(i, N - 1, k) + (k - 1) * b(i - N, N - 1, k),
     [(i, N, k) for N in range(1, 13) for k in range(2, 7) for i in range(total(N) + 2)],
     over="1 ≤ N ≤ 12, 2 ≤ k ≤ 6 and 0 ≤ i ≤ N(N+1)/2 + 1",
-    note="It is the coefficient of x^i in the recursion of h_N, which is proved for all N and k.",
+    note="It is the coefficient of $x^i$ in the recursion of $h_N$, which is proved for all $N$ and $k$.",
 )
 paper.theorem(
     "The two forms of each probability",
@@ -67,6 +72,7 @@ paper.check(
     [(N, *classes) for N in range(1, 11) for classes in [(2, 2), (3, 3), (4, 4), (5, 5), (6, 6), (6, 2)]],
     over="1 ≤ N ≤ 10, with 2 ≤ k ≤ 6 classes or two of six, each at every i",
     note="The formula equals the exact law for i < N(N+1)/4, and for no greater i.",
+    headline="just for i < N(N+1)/4",
 )
 paper.theorem(
     "Section 1, the range of S",
@@ -100,6 +106,8 @@ paper.table(
         ),
         "k=6, N=9, 1%, sum 15, level": (".0125", ".008 belongs to sum 14."),
     },
+    headline="Three critical sums have true levels above their nominal ones, though printed below: "
+    ".0547 for .039, .0655 for .049, and .0125 for .008.",
 )
 
 
@@ -175,6 +183,7 @@ paper.table(
         "N=8, 5%, sum 17, level": ".0461",
         "N=9, 1%, sum 18, level": (".0119", ".009 belongs to sum 17."),
     },
+    headline="The 1% point for N = 9 has the level .0119, not .009.",
 )
 paper.example(
     "Table 3, N=10, 5%",
@@ -291,6 +300,7 @@ paper.table(
         "i=22, N=10": "239,176",
         "i=23, N=10": "324,676",
     },
+    headline="Ten counts are wrong; the column for N = 9 slips by a row from i = 16.",
 )
 
 

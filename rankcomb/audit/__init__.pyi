@@ -2,8 +2,8 @@ from .comparing import read_table as read_table
 from .loading import load_papers as load_papers
 from .paper import Paper as Paper
 from .printed import Tolerance as Tolerance
+from .report import Audit as Audit
 from .report import html_report as html_report
 from .report import markdown_differences as markdown_differences
-from .results import Audit as Audit
 from .results import Figure as Figure
 from .results import Result as Result

@@ -17,15 +17,22 @@ def bundled_names() -> tuple[str, ...]:
     return tuple(importlib.import_module(BUNDLED).PAPERS)
 
 
+def is_bundled(source: str | Path) -> bool:
+    return _as_name(source) in bundled_names()
+
+
+def _as_name(source: str | Path) -> str:
+    return str(source).lower().replace("_", "-").replace("ö", "o")
+
+
 def load_papers(source: str | Path) -> list[Paper]:
     """The bundled paper of this name, or every `Paper` that this Python file defines. The file is run.
 
     >>> [paper.name for paper in load_papers("tukey")]
     ['tukey']
     """
-    name = str(source).lower().replace("_", "-").replace("ö", "o")
-    if name in bundled_names():
-        return [importlib.import_module(f"{BUNDLED}.{name.replace('-', '_')}").paper]
+    if is_bundled(source):
+        return [importlib.import_module(f"{BUNDLED}.{_as_name(source).replace('-', '_')}").paper]
     path = Path(source)
     if path.suffix != ".py":
         raise InputError(f"{source} is neither a .py file nor one of the papers {', '.join(bundled_names())}")

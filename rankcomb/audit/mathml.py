@@ -1,21 +1,40 @@
-"""A claim's LaTeX as MathML that a browser sets well and can break into lines."""
+"""LaTeX as MathML that a browser sets well and can break into lines."""
 
 import html
+import re
 from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
+from rankcomb.prover.wording.typesetting import pieces
+
 BREAK_BEFORE = ("=", "+", "−")
+TALL = ("mfrac", "mtable", "msubsup", "munderover")
+# As in Pandoc, no space inside the dollars and no digit after them, so that "$5 or $10" stays text.
+DOLLARS = re.compile(r"(?<!\\)\$([^\s$](?:[^$]*[^\s$\\])?)\$(?!\d)")
 
 
-def mathml(latex: str) -> Markup:
+def with_dollars(text: str) -> Markup:
+    """A user's text, with the LaTeX between dollar signs typeset."""
+    return Markup().join(
+        (mathml(part, display=False) or f"${part}$") if position % 2 else part.replace(r"\$", "$")
+        for position, part in enumerate(DOLLARS.split(text))
+    )
+
+
+def with_formulas(line: str) -> Markup:
+    """One of the prover's lines, with its formulas typeset."""
+    return Markup().join((latex and mathml(latex, display=False)) or text for text, latex in pieces(line))
+
+
+def mathml(latex: str, display: bool = True) -> Markup:
     """`latex` as MathML in which all text is escaped, or nothing if it cannot be typeset.
 
     Browsers never break a formula, so each term of the outermost sum is a formula of its own.
     """
     try:
-        (row,) = convert_to_element(latex, display="block")
+        (row,) = convert_to_element(latex, display="block" if display else "inline")
     except Exception:  # The converter's errors share no narrower base.
         return Markup()
     for element in row.iter():
@@ -25,7 +44,7 @@ def mathml(latex: str) -> Markup:
         if not terms or (element.text in BREAK_BEFORE and not _is_bare_sign(terms[-1])):
             if terms:
                 element.set("form", "infix")
-            terms.append(Element("math", displaystyle="true"))
+            terms.append(Element("math", displaystyle=str(display).lower()))
         terms[-1].append(element)
     return Markup("".join(tostring(term, encoding="unicode", short_empty_elements=False) for term in terms))
 
@@ -50,3 +69,10 @@ def _tidy(element: Element) -> None:
         element[1].set("form", "prefix")
     if element.text == ";":
         element.tag = "mo"
+    # The converter forgets within brackets that limits stand under and over; a browser moves them in a line.
+    if element.tag == "msubsup" and html.unescape(element[0].text or "") in ("∑", "∏"):
+        element.tag = "munderover"
+    # A bracket that may stretch is given the width of its largest size.
+    if not any(inner.tag in TALL for inner in element.iter()):
+        for bracket in element.iterfind("mo[@fence]"):
+            bracket.set("stretchy", "false")

@@ -18,8 +18,10 @@ from rankcomb.audit.comparing import (
     read_record,
     read_table,
 )
+from rankcomb.audit.pictures import Picture
 from rankcomb.audit.printed import Tolerance, as_printed
-from rankcomb.audit.results import Audit, Result
+from rankcomb.audit.report import Audit
+from rankcomb.audit.results import Result
 from rankcomb.audit.statements import check_cases, correct_formula, prove_all
 from rankcomb.audit.user_errors import describe_error
 from rankcomb.errors import InputError
@@ -28,10 +30,9 @@ FigureSource = TypeVar("FigureSource", bound=Callable[[], Iterable[tuple[str, An
 
 
 class _Entry(NamedTuple):
-    where: str
-    note: str
+    # It counts as failed until `run` fills it in.
+    blank: Result
     source: Path | None
-    # Fills in a blank result, which counts as failed until it does.
     run: Callable[[Result], Result]
 
 
@@ -39,7 +40,8 @@ class Paper:
     """What a paper states and prints, each with the way to prove or compute it.
 
     Nothing is computed until `verify`, which `rankcomb verify FILE.py` calls for each paper in the file.
-    The reports print `citation` and `note` under the title.
+    The reports print `citation` and `note` under the title. An entry with a `headline`, which says in a
+    line what it shows, is a main theorem or an error that matters: the command and the report lead with it.
 
     >>> from fractions import Fraction
     >>> paper = Paper("dice", "Two dice")
@@ -59,6 +61,7 @@ class Paper:
         self.citation = str(citation)
         self.note = str(note)
         self._entries: list[_Entry] = []
+        self._pictures: list[Picture] = []
 
     def __repr__(self) -> str:
         return f"Paper({self.name!r}, {self.title!r})"
@@ -72,6 +75,7 @@ class Paper:
         differs: Record | None = None,
         timeout: float | None = None,
         note: str = "",
+        headline: str = "",
     ) -> None:
         """An identity for `rc.prove`: `proved`, or else `failed`.
 
@@ -82,7 +86,12 @@ class Paper:
         options = {} if timeout is None else {"timeout": timeout}
         if differs is not None:
             right, cause = read_record(differs)
-            self._add(where, note, lambda blank: correct_formula(blank, claim, right, cause, given, options))
+            self._add(
+                where,
+                note,
+                headline,
+                lambda blank: correct_formula(blank, claim, right, cause, given, options),
+            )
             return
 
         def run(blank: Result) -> Result:
@@ -90,7 +99,7 @@ class Paper:
             parts = stated if isinstance(stated, list) else [stated]
             return prove_all(blank, [p if isinstance(p, tuple) else (p, given) for p in parts], options)
 
-        self._add(where, note, run)
+        self._add(where, note, headline, run)
 
     def check(
         self,
@@ -100,6 +109,7 @@ class Paper:
         *,
         over: str,
         note: str = "",
+        headline: str = "",
     ) -> None:
         """A statement tried on finitely many cases: `checked`, or else `failed`.
 
@@ -110,7 +120,7 @@ class Paper:
         _text("over", over)
         require_function("predicate", predicate)
         kept = list(cases) if isinstance(cases, Iterator) else cases
-        self._add(where, note, lambda blank: check_cases(blank, predicate, _evaluate(kept), over))
+        self._add(where, note, headline, lambda blank: check_cases(blank, predicate, _evaluate(kept), over))
 
     def example(
         self,
@@ -121,6 +131,7 @@ class Paper:
         differs: Record | None = None,
         tolerance: Tolerance | None = None,
         note: str = "",
+        headline: str = "",
     ) -> None:
         """One figure, compared at its printed precision: `reproduced`, `differs` or `failed`.
 
@@ -129,7 +140,7 @@ class Paper:
         """
         text = as_printed(printed)
         records = None if differs is None else {where: differs}
-        self.figures(where, differs=records, tolerance=tolerance, note=note)(
+        self.figures(where, differs=records, tolerance=tolerance, note=note, headline=headline)(
             lambda: [(where, text, _evaluate(computed))]
         )
 
@@ -140,6 +151,7 @@ class Paper:
         differs: Mapping[str, Record] | None = None,
         tolerance: Tolerances = None,
         note: str = "",
+        headline: str = "",
     ) -> Callable[[FigureSource], FigureSource]:
         """Decorate a function that yields `(label, printed, computed)` for each figure of a worked example.
 
@@ -150,7 +162,10 @@ class Paper:
         def register(source: FigureSource) -> FigureSource:
             require_function("what `figures` decorates", source)
             self._add(
-                where, note, lambda blank: compare_figures(blank, source(), Comparison(differs, tolerance))
+                where,
+                note,
+                headline,
+                lambda blank: compare_figures(blank, source(), Comparison(differs, tolerance)),
             )
             return source
 
@@ -167,6 +182,7 @@ class Paper:
         differs: Mapping[str, Record] | None = None,
         tolerance: Tolerances = None,
         note: str = "",
+        headline: str = "",
     ) -> None:
         """A printed table, each cell compared with `computed(row, column)`; `row` maps headings to text.
 
@@ -188,26 +204,45 @@ class Paper:
             rows = read_table(table) if isinstance(table, Path) else table
             return compare_table(blank, rows, computed, names, label, Comparison(differs, tolerance))
 
-        self._add(where, note, run)
+        self._add(where, note, headline, run)
+
+    def picture(self, where: str, draw: Callable[[], Any], *, note: str = "") -> None:
+        """A picture for the HTML report, at this place in the paper. `draw` returns its axes or its figure.
+
+        It is no result, and is drawn only when a report is made.
+        """
+        require_function("draw", draw)
+        place = len(self._entries)
+        self._pictures.append(Picture(_text("where", where), str(note), place, draw, _calling_file()))
 
     def verify(self, on_result: Callable[[Result], None] | None = None) -> Audit:
         """Run everything. `on_result` is called with each result as it comes."""
-        if not self._entries:
-            raise InputError(f"the paper {self.name!r} has no theorem, check, example or table")
         results = []
-        for entry in self._entries:
-            blank = Result(self.name, entry.where, "failed", note=entry.note)
-            try:
-                result = entry.run(blank)
-            except (Exception, SystemExit) as error:
-                result = replace(blank, problems=(describe_error(error, entry.source),))
+        for result in self._results():
             results.append(result)
             if on_result:
                 on_result(result)
-        return Audit(self.name, self.title, self.citation, self.note, tuple(results))
+        return self._audit(results)
 
-    def _add(self, where: str, note: str, run: Callable[[Result], Result]) -> None:
-        self._entries.append(_Entry(_text("where", where), str(note), _calling_file(), run))
+    def _results(self) -> Iterator[Result]:
+        return map(self._result, range(len(self._entries)))
+
+    def _result(self, index: int) -> Result:
+        blank, source, run = self._entries[index]
+        try:
+            return run(blank)
+        except (Exception, SystemExit) as error:
+            return replace(blank, problems=(describe_error(error, source),))
+
+    def _audit(self, results: list[Result]) -> Audit:
+        if not results:
+            raise InputError(f"the paper {self.name!r} has no theorem, check, example or table")
+        return Audit(self.name, self.title, self.citation, self.note, tuple(results), tuple(self._pictures))
+
+    def _add(self, where: str, note: str, headline: str, run: Callable[[Result], Result]) -> None:
+        headline = headline and _text("headline", headline)
+        blank = Result(self.name, _text("where", where), "failed", note=str(note), headline=headline)
+        self._entries.append(_Entry(blank, _calling_file(), run))
 
 
 def _calling_file() -> Path | None:

@@ -1,13 +1,32 @@
-"""Audits as pages to share: everything in HTML, or the differences alone in Markdown."""
+"""A paper's results together, and the pages that share them: all in HTML, or the differences in Markdown."""
 
-import re
 from collections.abc import Iterable
-from importlib.metadata import version
+from dataclasses import dataclass
 
-import jinja2
+from rankcomb.audit.pages import render
+from rankcomb.audit.pictures import Picture
+from rankcomb.audit.results import Result, heading, tally
 
-from rankcomb.audit.mathml import mathml
-from rankcomb.audit.results import Audit, Figure, counted, tally, tally_differences
+
+@dataclass(frozen=True)
+class Audit:
+    """The results of one paper, in its order. It is truthy unless one of them failed."""
+
+    name: str
+    title: str
+    citation: str
+    note: str
+    results: tuple[Result, ...]
+    pictures: tuple[Picture, ...] = ()
+
+    def __bool__(self) -> bool:
+        return all(self.results)
+
+    def __repr__(self) -> str:
+        return "\n".join([heading(self.name, self.title), *map(repr, self.results), tally(self.results)])
+
+    def _repr_html_(self) -> str:
+        return render("fragment.html", [self])
 
 
 def html_report(audits: Audit | Iterable[Audit]) -> str:
@@ -19,7 +38,7 @@ def html_report(audits: Audit | Iterable[Audit]) -> str:
     >>> "<title>Audit: Two &lt;b&gt;dice&lt;/b&gt;</title>" in html_report(paper.verify())
     True
     """
-    return _render("report.html", audits)
+    return render("report.html", _listed(audits))
 
 
 def markdown_differences(audits: Audit | Iterable[Audit]) -> str:
@@ -31,34 +50,8 @@ def markdown_differences(audits: Audit | Iterable[Audit]) -> str:
     >>> markdown_differences(paper.verify()).splitlines()[-1]
     '| Outcomes |  | 35 | 36 | error |  |'
     """
-    return _render("differences.md", audits)
+    return render("differences.md", _listed(audits))
 
 
-def html_fragment(audit: Audit) -> str:
-    return _render("fragment.html", audit)
-
-
-def _render(template: str, audits: Audit | Iterable[Audit]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("rankcomb.audit"),
-        autoescape=jinja2.select_autoescape(["html"]),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters.update(
-        mathml=mathml,
-        markdown=_markdown_text,
-        counted=counted,
-        tally=tally,
-        tally_differences=tally_differences,
-    )
-    environment.tests["figure"] = lambda cell: isinstance(cell, Figure)
-    papers = [audits] if isinstance(audits, Audit) else list(audits)
-    return environment.get_template(template).render(audits=papers, version=version("rankcomb"))
-
-
-def _markdown_text(text: str) -> str:
-    """Text on one line, with whatever Markdown would act on escaped."""
-    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
+def _listed(audits: Audit | Iterable[Audit]) -> list[Audit]:
+    return [audits] if isinstance(audits, Audit) else list(audits)

@@ -54,7 +54,8 @@ class Grid:
 class Result:
     """The outcome of one theorem, check, example or table. It is truthy unless it failed.
 
-    `summary` says what was shown and on what range, `problems` why it failed.
+    `summary` says what was shown and on what range, `problems` why it failed. A result with a `headline`
+    is one of the paper's main theorems, or an error that matters.
     """
 
     paper: str
@@ -67,10 +68,15 @@ class Result:
     figures: tuple[Figure, ...] = ()
     tolerances: tuple[str, ...] = ()
     grid: Grid | None = None
+    headline: str = ""
 
     @property
     def differences(self) -> tuple[Figure, ...]:
         return tuple(figure for figure in self.figures if figure.kind)
+
+    @property
+    def is_main_theorem(self) -> bool:
+        return bool(self.headline) and (bool(self.verdicts) or not self.differences)
 
     def __bool__(self) -> bool:
         return self.status != "failed"
@@ -82,6 +88,7 @@ class Result:
     def __repr__(self) -> str:
         head = f"{self.status:<{STATUS_WIDTH}}{self.where}" + (f": {self.summary}" if self.summary else "")
         details = [
+            self.headline,
             *self._statements(),
             self.note,
             *self.tolerances,
@@ -99,28 +106,6 @@ class Result:
         for domain, verdicts in groupby(self.verdicts, key=lambda verdict: verdict.domain):
             lines += [*(verdict.claim for verdict in verdicts), f"for {domain}" if domain else ""]
         return lines
-
-
-@dataclass(frozen=True)
-class Audit:
-    """The results of one paper, in its order. It is truthy unless one of them failed."""
-
-    name: str
-    title: str
-    citation: str
-    note: str
-    results: tuple[Result, ...]
-
-    def __bool__(self) -> bool:
-        return all(self.results)
-
-    def __repr__(self) -> str:
-        return "\n".join([heading(self.name, self.title), *map(repr, self.results), tally(self.results)])
-
-    def _repr_html_(self) -> str:
-        from rankcomb.audit.report import html_fragment
-
-        return html_fragment(self)
 
 
 def heading(name: str, title: str) -> str:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,10 +14,12 @@ import click
 
 from rankcomb.cli.options import force_option, limit_options, require_writable, write_output
 from rankcomb.errors import InputError
+from rankcomb.progress import track
 
 if TYPE_CHECKING:
     from rankcomb.audit.paper import Paper
-    from rankcomb.audit.results import Audit, Result
+    from rankcomb.audit.report import Audit
+    from rankcomb.audit.results import Result
 
 FAILED = 1
 COLOURS = {"proved": "green", "checked": "cyan", "reproduced": "green", "differs": "yellow", "failed": "red"}
@@ -31,8 +34,16 @@ COLOURS = {"proved": "green", "checked": "cyan", "reproduced": "green", "differs
     help="Also write a page: FILE.html has everything, FILE.md lists the differences.",
 )
 @force_option
+@click.option("-v", "--verbose", is_flag=True, help="Print every result, not just the main ones.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(min=1),
+    help="Use so many processes.  [default: all cores, but 1 if there is a FILE.py]",
+)
 @limit_options
-def command(sources: tuple[str, ...], as_json: bool, report: Path | None, force: bool) -> None:
+def command(
+    sources: tuple[str, ...], as_json: bool, report: Path | None, force: bool, verbose: bool, jobs: int | None
+) -> None:
     """Prove the theorems of papers, and recompute the figures that they print.
 
     PAPER is ozkan, tukey, switzer, savage or kruskal-wallis; the default is all five. FILE.py is a module
@@ -41,29 +52,44 @@ def command(sources: tuple[str, ...], as_json: bool, report: Path | None, force:
     Each result is proved (for all values), checked (on a finite range), reproduced, differs (a recorded
     difference, confirmed) or failed. The exit code is 1 if any failed.
 
+    It prints each paper's main theorems, its tally, and every failure. A paper that gives no entry a
+    headline is printed whole.
+
     \b
     Examples:
       rankcomb verify
       rankcomb verify ozkan tukey --json
       rankcomb verify my_paper.py --report my_paper.html
     """
-    from rankcomb.audit.loading import bundled_names, load_papers
+    from rankcomb.audit.loading import bundled_names, is_bundled, load_papers
     from rankcomb.audit.results import tally
+    from rankcomb.audit.workers import results_from_workers, usable_cores
 
+    if verbose and as_json:
+        raise InputError("--json prints every result already; leave out --verbose")
     render = _renderer(report, force) if report else None
     # What a user's module prints must not end up inside the JSON.
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
-        papers = [
-            paper for source in dict.fromkeys(sources or bundled_names()) for paper in load_papers(source)
-        ]
-        audits = [paper.verify(_show_failure) if as_json else _verify_aloud(paper) for paper in papers]
+        by_source = {source: load_papers(source) for source in dict.fromkeys(sources or bundled_names())}
+        papers = list(dict.fromkeys(paper for group in by_source.values() for paper in group))
+        # The entries of a user's paper may count on running in order.
+        jobs = jobs or (usable_cores() if all(map(is_bundled, by_source)) else 1)
+        in_place = nullcontext({paper: paper._results() for paper in papers})
+        with results_from_workers(by_source, jobs) if jobs > 1 else in_place as coming:
+            follow = _follow_failures if as_json else _follow_all if verbose else _follow_main
+            audits = [follow(paper, coming[paper]) for paper in papers]
     results = [result for audit in audits for result in audit.results]
     if as_json:
         click.echo(json.dumps({"results": [result.to_json() for result in results]}, indent=2))
     else:
         click.secho(tally(results), bold=True)
+        if not verbose and any(result.headline for result in results):
+            click.echo("--verbose prints every result, and --report FILE.html makes a page of them.")
     if report and render:
-        write_output(report, render(audits))
+        with warnings.catch_warnings(record=True) as caught, redirect_stdout(sys.stderr):
+            write_output(report, render(audits))
+        for warning in caught:
+            click.echo(f"Warning: {warning.message}", err=True)
         click.echo(f"Wrote {report}", err=as_json)
     if not all(audits):
         sys.exit(FAILED)
@@ -80,20 +106,40 @@ def _renderer(report: Path, force: bool) -> Callable[[list[Audit]], str]:
     return renderers[report.suffix.lower()]
 
 
-def _verify_aloud(paper: Paper) -> Audit:
-    from rankcomb.audit.results import heading
-
-    click.secho(heading(paper.name, paper.title), bold=True)
-    audit = paper.verify(_show)
+def _follow_all(paper: Paper, coming: Iterator[Result]) -> Audit:
+    _show_heading(paper)
+    audit = paper._audit([_show(result) for result in coming])
     click.echo()
     return audit
 
 
-def _show(result: Result, err: bool = False) -> None:
+def _follow_main(paper: Paper, coming: Iterator[Result]) -> Audit:
+    from rankcomb.audit.results import STATUS_WIDTH, tally
+
+    if not any(entry.blank.headline for entry in paper._entries):
+        return _follow_all(paper, coming)
+    _show_heading(paper)
+    audit = paper._audit(list(track(coming, paper.name, len(paper._entries))))
+    for result in audit.results:
+        if not result:
+            _show(result)
+        elif result.is_main_theorem:
+            _show(result, f"{result.status:<{STATUS_WIDTH}}{result.where}: {result.headline}")
+    click.echo(f"{'in all':<{STATUS_WIDTH}}{tally(audit.results)}\n")
+    return audit
+
+
+def _follow_failures(paper: Paper, coming: Iterator[Result]) -> Audit:
+    return paper._audit([result or _show(result) for result in coming])
+
+
+def _show_heading(paper: Paper) -> None:
+    from rankcomb.audit.results import heading
+
+    click.secho(heading(paper.name, paper.title), bold=True)
+
+
+def _show(result: Result, text: str = "") -> Result:
     status = click.style(result.status, fg=COLOURS[result.status])
-    click.echo(status + str(result).removeprefix(result.status), err=err)
-
-
-def _show_failure(result: Result) -> None:
-    if not result:
-        _show(result, err=True)
+    click.echo(status + (text or str(result)).removeprefix(result.status))
+    return result

@@ -1,10 +1,17 @@
+import os
+import re
 import shutil
+from pathlib import Path
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 
 import rankcomb as rc
-from rankcomb.audit.mathml import mathml
+from rankcomb.audit.mathml import mathml, with_dollars
+
+# One worker runs them all, so that the browser starts once.
+pytestmark = pytest.mark.xdist_group("report")
 
 MARKUP = '<b id="made">x</b> & <script>document.title = "ran"</script>'
 
@@ -12,29 +19,38 @@ MARKUP = '<b id="made">x</b> & <script>document.title = "ran"</script>'
 @pytest.fixture(scope="module")
 def audit():
     paper = rc.Paper("mine", MARKUP, citation=MARKUP, note=MARKUP)
-    paper.theorem("Gauss", "sum(i, i, 1, n) = n*(n+1)/2", given="n >= 1", note=MARKUP)
+    paper.theorem("Gauss", "sum(i, i, 1, n) = n*(n+1)/2", given="n >= 1", note=MARKUP, headline=MARKUP)
+    paper.picture(MARKUP, lambda: rc.plots.switzer_grid((1, 3)), note="The path of $c^2$")
     paper.theorem("Not Gauss", "sum(i, i, 1, n) = n^2")
     rows = [{MARKUP: MARKUP, "right": ".33", "slip": ".34", "error": ".43"}]
     differs = {f"row, {column}": (".333", MARKUP) for column in ("slip", "error")}
-    paper.table(MARKUP, rows, lambda row, column: 1 / 3, inputs=MARKUP, label="row", differs=differs)
+    paper.table(MARKUP, rows, lambda *_: 1 / 3, inputs=MARKUP, label="row", differs=differs, headline="Off")
     paper.example("Raises", "1", lambda: int(MARKUP))
     return paper.verify()
 
 
 @pytest.fixture(scope="module")
 def page(audit, tmp_path_factory):
-    """The report in Chromium, with every request that it made in `page.requested`."""
+    """The report in a Chromium that has no maths font, with its requests in `page.requested`."""
     api = pytest.importorskip("playwright.sync_api")
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not chromium:
         pytest.skip("there is no Chromium on PATH")
     report = tmp_path_factory.mktemp("report") / "report.html"
     report.write_text(rc.audit.html_report(audit), encoding="utf-8")
+    shutil.copy(Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf"), report.parent)
+    fonts = report.with_name("fonts.conf")
+    fonts.write_text(
+        f"<fontconfig><dir>{report.parent}</dir><cachedir>{report.parent}</cachedir></fontconfig>"
+    )
     with api.sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_context(offline=True).new_page()
+        environment = {**os.environ, "FONTCONFIG_FILE": str(fonts)}
+        browser = playwright.chromium.launch(executable_path=chromium, env=environment)
+        page = browser.new_context(offline=True).new_page()
         page.requested = []
         page.on("request", lambda request: page.requested.append(request.url))
         page.goto(report.as_uri())
+        page.evaluate("document.fonts.ready")
         yield page
 
 
@@ -50,6 +66,46 @@ def test_a_statement_is_typeset(page):
     fraction = page.locator("article mfrac").first
     above, below = (fraction.locator("> *").nth(i).bounding_box() for i in (0, 1))
     assert above["y"] + above["height"] <= below["y"]
+
+
+def test_brackets_fit_their_contents_and_a_sum_sign_is_large(page):
+    formula = page.locator("article .formula").first
+    size = formula.locator("math").first.evaluate("math => parseFloat(getComputedStyle(math).fontSize)")
+    assert formula.locator("mo", has_text="(").first.bounding_box()["height"] < 1.2 * size
+    assert formula.locator("mo", has_text="∑").bounding_box()["height"] > 1.3 * size
+
+
+def test_conditions_and_notes_are_typeset(page):
+    assert page.locator("article .domain mo", has_text="≥").count() >= 1
+    assert page.locator("figcaption msup").count() == 1
+
+
+def test_the_page_opens_with_what_matters_and_links_to_it(page):
+    assert page.locator("nav h4").all_inner_texts() == ["Failures", "Main theorems", "Errors that matter"]
+    links = page.locator("nav li a").all()
+    assert [link.inner_text() for link in links] == ["Not Gauss", "Raises", "Gauss", MARKUP]
+    for link in links:
+        assert page.locator(f"{link.get_attribute('href')} h3").inner_text() == link.inner_text()
+
+
+def test_a_picture_shows_at_its_place(page):
+    assert page.locator("#mine-gauss + figure img").evaluate("image => image.naturalWidth") > 100
+
+
+def test_results_of_one_name_have_links_of_their_own():
+    paper = rc.Paper("paper")
+    for where in "1", "(1)", "?":
+        paper.example(where, "1", 1)
+    names = re.findall(r' id="([^"]*)"', rc.audit.html_report(paper.verify()))
+    assert len(names) == len(set(names)) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "formulas"), [("$a^2$ and $b$", 2), ("$5 or $10", 0), ("$5-$10", 0), (r"\$a\$", 0), ("$x^$", 0)]
+)
+def test_only_mathematics_between_dollars_is_typeset(text, formulas):
+    assert with_dollars(text).count("<math") == formulas
+    assert formulas or with_dollars(text) == text.replace("\\", "")
 
 
 def test_a_proof_unfolds(page, audit):

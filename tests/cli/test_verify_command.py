@@ -1,4 +1,5 @@
 import json
+import signal
 import sys
 
 import pytest
@@ -18,7 +19,7 @@ def verify(tmp_path, monkeypatch):
 
     def run(source, *arguments):
         if source is not None:
-            (tmp_path / "mine.py").write_text(source)
+            (tmp_path / "mine.py").write_text(source, encoding="utf-8")
             arguments = ("mine.py", *arguments)
         return CliRunner().invoke(main, ["verify", *arguments], catch_exceptions=False)
 
@@ -116,3 +117,61 @@ def test_a_report_is_written_for_a_failing_paper_too(verify, tmp_path):
 def test_a_report_that_cannot_be_written_is_refused_before_any_work(verify, report):
     run = verify(SOUND, "--report", report, "--force")
     assert (run.exit_code, run.stdout) == (2, "")
+
+
+MARKED = (
+    SOUND
+    + """
+paper.theorem("Theorem 1", "sum(k, k, 1, n) = n*(n+1)/2", headline="Gauss's sum")
+paper.check("Lemma 2", lambda n: print("trying", n) or n < 1, [0, 1], over="n ≤ 1")
+paper.example("Third", ".35", 1 / 3, differs=".33", headline="Too large")
+paper.example("Large", "1", lambda: rc.null.rank_sum(300, 300).total)
+"""
+)
+
+
+def test_by_default_it_prints_the_main_theorems_the_failures_and_the_tally(verify):
+    short, whole = (verify(MARKED, "--max-seconds", "0.01", *flags).stdout for flags in [(), ["--verbose"]])
+    for line in "proved      Theorem 1", "Gauss's sum", "false in the case 1", "1 differs, 2 failed":
+        assert line in short and line in whole
+    for line in "Half", "Third", "Too large":
+        assert line not in short and line in whole
+
+
+@pytest.mark.parametrize("start", ["fork", "spawn"] if sys.platform == "linux" else ["spawn"])
+def test_workers_print_what_one_process_prints_and_keep_its_limits(verify, monkeypatch, start):
+    monkeypatch.setattr("rankcomb.audit.workers.START_METHOD", start)
+    alone, shared = (verify(MARKED, "-v", "--max-seconds", "0.01", "--jobs", jobs) for jobs in "12")
+    assert (shared.exit_code, shared.stdout) == (1, alone.stdout)
+    assert "the limit is 0.01" in shared.stdout
+
+
+def test_a_users_entries_run_in_order_in_one_process(verify):
+    entries = "".join(f'paper.example("{i}", "{i}", lambda: next(counter))\n' for i in range(9))
+    assert verify(HEAD + "counter = iter(range(9))\n" + entries).exit_code == 0
+
+
+def test_a_worker_that_dies_gets_a_message(verify):
+    run = verify(SOUND + 'import os\npaper.example("Dies", "1", lambda: os._exit(9))', "--jobs", "2")
+    assert (run.exit_code, "a worker was killed" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("ending", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_the_workers_end_with_the_command(python_child, tmp_path, ending, code):
+    slow = 'import os, time\npaper.example("Slow", "1", lambda: os.write(1, b"begun\\n") and time.sleep(60))'
+    (tmp_path / "slow.py").write_text(SOUND + slow)
+    child = python_child(f"""
+        from rankcomb.cli.main import main
+        main(["verify", "--json", "--jobs", "2", {str(tmp_path / "slow.py")!r}])
+    """)
+    assert child.stdout.readline() == "begun\n"
+    child.send_signal(getattr(signal, ending))
+    # The pipes close only when the last worker has gone.
+    assert "Traceback" not in child.communicate(timeout=20)[1]
+    assert child.returncode == code
+
+
+def test_a_picture_that_cannot_be_drawn_is_named_and_the_report_is_written(verify, tmp_path):
+    run = verify(SOUND + 'paper.picture("Figure 1", lambda: None)', "--report", "out.html")
+    assert (run.exit_code, "Figure 1 was not drawn: draw must return" in run.stderr) == (0, True)
+    assert "Not drawn" in (tmp_path / "out.html").read_text(encoding="utf-8")

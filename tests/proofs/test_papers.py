@@ -15,6 +15,9 @@ from rankcomb.proofs import kruskal_wallis_examples
 import rankcomb as rc
 from rankcomb import proofs
 
+# One worker runs them all, so that the papers are verified once.
+pytestmark = pytest.mark.xdist_group("papers")
+
 DOCS = Path(__file__).parents[2] / "docs"
 
 
@@ -124,8 +127,9 @@ def test_a_changed_cell_of_a_bundled_table_fails(tmp_path):
     assert [result.where for result in audit.results if not result] == ["Table 5"]
 
 
-def test_every_claim_in_the_report_is_typeset(audits):
-    page = rc.audit.html_report(audits.values())
+def test_the_report_has_every_claim_typeset_and_every_picture(audits):
+    page = rc.audit.html_report(audits.values()).partition("</nav>")[2]
+    assert page.count("<img") == sum(len(audit.pictures) for audit in audits.values()) > 0
     claims = sum(len(result.verdicts) for audit in audits.values() for result in audit.results)
     assert len(re.findall(r'formula">\s*<math', page)) == claims
     assert not re.search(r"<m[ino][^>]*>\\", page)

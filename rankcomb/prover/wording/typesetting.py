@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rankcomb.errors import InputError
 from rankcomb.prover.kernel.goals import CERTIFICATE_LIMITS
@@ -62,6 +62,7 @@ def _mathematics(text: str) -> str | None:
     for read in (
         lambda: [parse_term(plain, CERTIFICATE_LIMITS)],
         lambda: parse_conditions(plain, CERTIFICATE_LIMITS),
+        lambda: [parse_term(name, CERTIFICATE_LIMITS) for name in plain.split(",")],
     ):
         try:
             terms = read()
@@ -76,15 +77,18 @@ def _mathematics(text: str) -> str | None:
     return None
 
 
-def mixed_line(line: str) -> str:
-    """A line of prose and formulas, with the formulas between dollar signs."""
-    parts = []
+def pieces(line: str) -> Iterator[tuple[str, str | None]]:
+    """The parts of a line of prose and formulas. A formula comes with its LaTeX."""
     for position, part in enumerate(_PROSE.split(line.strip())):
         formula = part.strip(" ,")
         typeset = _mathematics(formula) if position % 2 == 0 and 0 < len(formula) <= MAX_TYPESET else None
-        before, _, after = part.partition(formula) if typeset else ("", "", "")
-        parts.append(f"{before}${typeset}${after}" if typeset else escape(part))
-    return "".join(parts)
+        before, _, after = part.partition(formula) if typeset else (part, "", "")
+        yield from [(before, None), (formula if typeset else "", typeset), (after, None)]
+
+
+def mixed_line(line: str) -> str:
+    """A line of prose and formulas, with the formulas between dollar signs."""
+    return "".join(f"${typeset}$" if typeset else escape(text) for text, typeset in pieces(line))
 
 
 def prose_latex(line: str) -> str:
