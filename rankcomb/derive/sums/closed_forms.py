@@ -16,6 +16,7 @@ from rankcomb.prover.search.formulas import with_formulas
 from rankcomb.prover.search.tactics import Stuck, equality, halving, is_open
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.rebuilding import simplified
+from rankcomb.prover.summation.spellings import shortest
 from rankcomb.prover.summation.telescoping import THIN
 from rankcomb.prover.wording.narration import comparison
 from rankcomb.symbolic.algebra import call, sub, substitute
@@ -33,7 +34,7 @@ def enclosing_region(statement: Statement) -> Region:
 
 
 def candidates(statement: Statement) -> Iterator[Term]:
-    """First with the cases merged that agree at small points, then with all cases kept."""
+    """First at its shortest, with the cases merged that agree at small points; then just as found."""
     origin = {name: Polynomial.of(name) for name in statement.integers}
     term, region, seen = with_formulas(statement.term), enclosing_region(statement), None
     # A limit such as floor(n/2) would part a formula that is the same for even and odd n.
@@ -88,9 +89,10 @@ class _Piece:
             return self.part(self.region.substitute(change), change).closed()
         try:
             require_defined(self.term, self.region)
-            found = simplified(close_ranges(self.term, self.region), self.region)
-            if not mentions(found, *RANGES):
-                return found
+            found = close_ranges(self.term, self.region)
+            if not mentions(simpler := simplified(found, self.region), *RANGES):
+                is_closed = not mentions(found, *RANGES)
+                return shortest(found if is_closed else simpler, self.region) if self.merge else simpler
         except Rejected as refusal:
             if not is_open(refusal.case, self.region):
                 raise Stuck(str(refusal)) from None

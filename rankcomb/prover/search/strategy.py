@@ -134,6 +134,7 @@ class Search:
                 yield partial(sum_tactics.cut_at_zero, goal, term, self.solve)
         for term in sums:
             yield partial(sum_tactics.close_where_nonlinear, goal, term, form, normaliser, self.solve)
+            yield partial(sum_tactics.close_in_parts, goal, term, ways, self.solve)
         tried: set[Direction] = set()
         for order in range(1, MAX_ORDER + 1):
             for way in ways:

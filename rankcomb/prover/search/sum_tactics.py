@@ -15,11 +15,14 @@ from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.points import nonzero_point
+from rankcomb.prover.search.induction import moves
 from rankcomb.prover.search.tactics import FalseAt, Proof, Stuck, Tactic, make_step, take
 from rankcomb.prover.summation.closed_sums import close_ranges
+from rankcomb.prover.summation.polynomial_weights import absorbed_parts
 from rankcomb.prover.summation.products import closed_product
 from rankcomb.prover.summation.rebuilding import rebuild
 from rankcomb.prover.summation.telescoping import (
+    Direction,
     Telescoping,
     antidifference,
     averaged,
@@ -30,6 +33,7 @@ from rankcomb.prover.summation.telescoping import (
     index_for,
     limits,
     ranges_in,
+    recurrence,
     require_uniform,
     supports,
 )
@@ -210,6 +214,29 @@ def close_where_nonlinear(
     if mentions(closed, "sum"):
         return None
     return take(goal, make_step("replace", term=term, by=closed), _suggested(solve), solve)
+
+
+def close_in_parts(goal: Goal, term: Term, ways: list[Direction], solve: Tactic) -> Proof | None:
+    """Where a polynomial in the summand spoils the recurrence, split it and prove each part's value."""
+    region, index = goal.region, index_for([term], goal.names)
+    found = (recurrence(term, region, way, 1, index) for way in ways if moves(term, way))
+    if not (known := next(found, None)) or not (parts := absorbed_parts(known, term, region)):
+        return None
+    values = {part: close_ranges(part, region) for part in parts}
+    if any(mentions(value, "sum") for value in values.values()):
+        return None
+    ends = limits(term, region)
+    assert ends is not None
+    termwise = Telescoping((term, *parts), (ONE, *[mul(-1, w) for w in parts.values()]), index, *ends, ZERO)
+    rest = solve
+    for part, value in values.items():
+        rest = partial(_replace_then, step=make_step("replace", term=part, by=value), solve=solve, then=rest)
+    step = make_step("replace", term=term, by=add(*[mul(weight, part) for part, weight in parts.items()]))
+    return take(goal, step, lambda part: take(part, termwise.step(), solve), rest)
+
+
+def _replace_then(goal: Goal, step: dict[str, Any], solve: Tactic, then: Tactic) -> Proof:
+    return take(goal, step, _suggested(solve), then)
 
 
 def swap_order(goal: Goal, term: Term, solve: Tactic) -> Proof | None:

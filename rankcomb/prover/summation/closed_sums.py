@@ -15,9 +15,10 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.points import nonzero_point, tightest
 from rankcomb.prover.search.induction import directions
-from rankcomb.prover.search.tactics import halving
+from rankcomb.prover.search.tactics import halving, is_open
 from rankcomb.prover.summation.exponentials import Exponentials
 from rankcomb.prover.summation.linear_algebra import cleared, null_vector
+from rankcomb.prover.summation.polynomial_weights import absorbed_parts
 from rankcomb.prover.summation.products import closed_product
 from rankcomb.prover.summation.rebuilding import ratio_term, rebuild, simplified
 from rankcomb.prover.summation.telescoping import (
@@ -122,14 +123,19 @@ def _dissimilar_parts(term: Term, region: Region) -> list[Term]:
 
 
 def _solve_recurrence(term: Term, region: Region, direction: Direction, order: int) -> Term | None:
-    name = direction.variable
+    name, index = direction.variable, term.args[1].value
     lower = tightest(region, [c for c in region.constraints if (c.slope(name) or 0) > 0])
     if direction.sign < 0 or not lower or lower[0].slope(name) != 1:
         return None
-    known = recurrence(term, region, direction, order, term.args[1].value)
-    if known is None or (order > 1 and recurrence(term, region, direction, order - 1, term.args[1].value)):
+    if any(recurrence(term, region, direction, shorter, index) for shorter in range(1, order)):
+        return None
+    if (known := recurrence(term, region, direction, order, index)) is None:
         return None
     weights, right = known.telescoping.weights, known.telescoping.right_side(known.region)
+    if order == 1 and (parts := absorbed_parts(known, term, region)):
+        closed = close_ranges(add(*[mul(weight, part) for part, weight in parts.items()]), region)
+        if not mentions(closed, "sum"):
+            return closed
     if order == 1:
         candidates = _unrolled(term, region, name, lower[0], weights, right)
     elif all(weight == ZERO for weight in weights[1:-1]):
@@ -163,13 +169,17 @@ def _unrolled(
 ) -> Iterator[tuple[int, Term]]:
     """Solutions of weights[0] S(n) + weights[1] S(n-1) = right, started later and later."""
     n, j = Polynomial.of(name), index_for([term], region.variables)
+    doubt = None
     for delay in range(MAX_LATE_START):
         first, later = n - steps + delay, region.where(steps - delay)
         try:
             require_nonzero(weights[0], later.where(steps - delay - 1))
             ratio = substitute(div(mul(-1, weights[1]), weights[0]), {name: sym(j)})
             growth = closed_product(ratio, j, first + 1, n, later) if weights[1] != ZERO else None
-        except MayFail:
+        except MayFail as failure:
+            doubt = doubt or (failure.case if is_open(failure.case, region) else None)
+            if delay == MAX_LATE_START - 1 and doubt:  # the solution starts where other symbols say
+                raise NeedsCase(doubt) from None
             continue
         if growth is None:
             return

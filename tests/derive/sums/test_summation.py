@@ -62,6 +62,29 @@ def test_a_closed_form_is_proved_and_has_the_sums_values(text):
         assert plain.value(from_sympy(found.expr), point) == plain.value(parse_term(text), point)
 
 
+@pytest.mark.parametrize(
+    ("text", "given", "formula"),
+    [
+        (
+            "sum(j^3*binomial(m,j)*binomial(n,k-j), j, 0, k)",
+            None,
+            "m*binomial(m+n-1,k-1) + 3m(m-1)*binomial(m+n-2,k-2) + m(m-1)(m-2)*binomial(m+n-3,k-3)",
+        ),
+        (
+            "sum(4k*binomial(m-1,k-1)*binomial(n-1,k-1) + (2k+1)*(binomial(m-1,k)*binomial(n-1,k-1)"
+            " + binomial(m-1,k-1)*binomial(n-1,k)), k, 1, m)/binomial(m+n,m)",
+            "m >= 1, n >= 1",
+            "(2m*n + m + n)/(m + n)",
+        ),
+        ("sum((-1)^(j-k)*binomial(j,k)*binomial(2n-j,j)*4^(n-j), j, k, n)", None, "binomial(2n+1,2k+1)"),
+        ("sum(binomial(2n+1,2j+1)*binomial(j,k), j, 0, n)", "k <= n", "4^(n-k)*binomial(2n-k,k)"),
+    ],
+)
+def test_a_closed_form_comes_as_people_write_it(text, given, formula):
+    found = rc.closed_form(text, given, timeout=120)
+    assert sp.expand(found.expr - rc.parse(formula)) == 0
+
+
 def test_a_pole_that_only_a_stand_in_meets_is_no_pole():
     (x,) = stand_in_values(frozenset("x")).values()
     found = rc.closed_form(f"sum(binomial(n,k)/(x - {x}), k, 0, n)")
