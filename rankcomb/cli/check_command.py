@@ -1,6 +1,5 @@
 """`rankcomb check`."""
 
-import json
 from pathlib import Path
 
 import click
@@ -24,20 +23,22 @@ def command(file: Path) -> None:
       rankcomb prove "sum(k, k, 1, n) = n(n+1)/2" --certificate proof.json
       rankcomb check proof.json
     """
-    from rankcomb.prover.checking import certified
-    from rankcomb.prover.claims import Statement
+    from rankcomb.prover.checking import certified, loaded
     from rankcomb.prover.kernel.refusals import Rejected
 
     with click.open_file(file, "rb") as stream:
         content = stream.read()
     try:
-        data = json.loads(content)  # from bytes, it recognises UTF-8 with a mark, and UTF-16
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file} is not JSON: {error}") from None
-    try:
-        claim, integers, conditions = certified(data)
+        try:
+            data = loaded(content)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{file} is not JSON: {error}") from None
+        statement = certified(data)
     except Rejected as rejection:
         click.echo(f"rejected: {rejection}")
         raise SystemExit(REJECTED) from None
-    domain = Statement(claim, tuple(integers), tuple(conditions)).domain()
-    click.echo(f"accepted: {claim}" + (f"\n  for {domain}" if domain else ""))
+    lines = [f"for {statement.domain()}"] if statement.domain() else []
+    lines += [f"where {definition}" for definition in statement.definitions]
+    if not statement.has_a_point():
+        lines.append("note: no point of this domain was found, so the claim may hold for want of any")
+    click.echo("\n  ".join([f"accepted: {statement.term}", *lines]))

@@ -42,6 +42,17 @@ def claim_options(function: Callable[..., None]) -> Callable[..., None]:
     return given(timeout(function))
 
 
+def definition_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add --define and --using."""
+    define = click.option(
+        "--define", multiple=True, help='Functions by recursion: "T(0) = 0; T(n) = 2*T(n-1) + 1".'
+    )
+    using = click.option(
+        "--using", multiple=True, help='A lemma to prove first, as "CLAIM" or "CLAIM given CONDITIONS".'
+    )
+    return define(using(function))
+
+
 def require_writable(path: Path, force: bool) -> None:
     """Refuse, before any work, an output that cannot be written or would replace a file unasked."""
     if path.is_dir():

@@ -6,7 +6,13 @@ from pathlib import Path
 import click
 
 import rankcomb as rc
-from rankcomb.cli.options import claim_options, force_option, require_writable, write_output
+from rankcomb.cli.options import (
+    claim_options,
+    definition_options,
+    force_option,
+    require_writable,
+    write_output,
+)
 from rankcomb.errors import InputError
 
 FILE = click.Path(path_type=Path)
@@ -16,6 +22,8 @@ FILE = click.Path(path_type=Path)
 @click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
 @click.argument("claim")
 @claim_options
+@definition_options
+@click.option("--induct", metavar="SYMBOL", help="The variable of the first induction.")
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
 @click.option("--latex", is_flag=True, help="Print the verdict and its proof as a LaTeX document.")
 @click.option("--certificate", type=FILE, help="Save the certificate of a proved claim here.")
@@ -23,13 +31,16 @@ FILE = click.Path(path_type=Path)
 def command(
     claim: str,
     given: tuple[str, ...],
+    define: tuple[str, ...],
+    using: tuple[str, ...],
     timeout: float,
+    induct: str | None,
     as_json: bool,
     latex: bool,
     certificate: Path | None,
     force: bool,
 ) -> None:
-    """Prove or refute an identity.
+    """Prove or refute an identity or an inequality.
 
     Exits with 0 if CLAIM is proved, 1 if it is refuted, 3 if it is only checked on a finite range,
     and 2 on bad input.
@@ -38,6 +49,7 @@ def command(
     Examples:
       rankcomb prove "sum(binomial(n,k)^2, k, 0, n) = binomial(2n, n)"
       rankcomb prove "f(n,k,a) = a^(k*(n+1))*f(n,k,1/a)" --given "0 <= k <= n" --certificate proof.json
+      rankcomb prove "T(n) = 2^n - 1" --define "T(0) = 0; T(n) = 2*T(n-1) + 1"
     """
     from rankcomb.prover.verdict import EXIT_CODES
 
@@ -45,7 +57,7 @@ def command(
         raise InputError("choose one of --json and --latex")
     if certificate is not None:
         require_writable(certificate, force)
-    verdict = rc.prove(claim, given, timeout)
+    verdict = rc.prove(claim, given, timeout, define=define, using=list(using), induct=induct)
     if as_json:
         click.echo(json.dumps(verdict.to_json(), indent=2))
     elif latex:

@@ -1,13 +1,15 @@
 """Checking a stored certificate."""
 
 import json
+from collections import Counter
 from typing import Any
 
 from rankcomb.limits import current_limit, past_time_limit
 from rankcomb.progress import waiting
 from rankcomb.prover.kernel.certificate import verify_certificate
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.symbolic.terms import Term
+from rankcomb.prover.statements import Statement
+from rankcomb.symbolic.definitions import equations_of
 
 
 def check_certificate(certificate: Any) -> bool:
@@ -21,8 +23,8 @@ def check_certificate(certificate: Any) -> bool:
     (True, False)
     """
     try:
-        data = json.loads(certificate) if isinstance(certificate, str | bytes) else certificate
-    except (ValueError, RecursionError):
+        data = loaded(certificate) if isinstance(certificate, str | bytes) else certificate
+    except (ValueError, RecursionError, Rejected):
         return False
     try:
         certified(data)
@@ -31,10 +33,24 @@ def check_certificate(certificate: Any) -> bool:
     return True
 
 
-def certified(certificate: Any) -> tuple[Term, list[str], list[Term]]:
-    """What `verify_certificate` returns, within the limit on work."""
+def loaded(text: str | bytes) -> Any:
+    """JSON's data. A repeated key is rejected: a reader would see one claim, and the kernel another."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+            raise Rejected(f"the key {repeated[0]!r} is repeated")
+        return dict(pairs)
+
+    return json.loads(text, object_pairs_hook=unique)  # from bytes, it recognises UTF-16 and byte-order marks
+
+
+def certified(certificate: Any) -> Statement:
+    """What the kernel certifies, within the limit on work."""
     try:
         with waiting("checking"), time_limit(current_limit().seconds):
-            return verify_certificate(certificate)
+            claim, integers, conditions, vocabulary = verify_certificate(certificate)
+            return Statement(
+                claim, tuple(integers), tuple(conditions), vocabulary, definitions=equations_of(vocabulary)
+            )
     except OutOfTime:
         raise past_time_limit("checking the certificate") from None

@@ -2,19 +2,32 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
-from rankcomb.prover.kernel.goals import domain_regions
-from rankcomb.prover.kernel.refusals import OutOfTime, TooBig, time_limit
-from rankcomb.prover.kernel.region import Region, negation
-from rankcomb.prover.kernel.values import Evaluator, Undefined
-from rankcomb.prover.points import Point, points_by_size, stand_in_values
-from rankcomb.symbolic.parser import parse_conditions, parse_term
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
+from rankcomb.prover.kernel.region import negation
+from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.prover.points import stand_in_values
+from rankcomb.prover.statements import Statement
+from rankcomb.prover.termination import refuse_if_endless, with_statements
+from rankcomb.symbolic.definitions import Definitions, bound, with_integer_arguments
+from rankcomb.symbolic.parser import Scope, parse_conditions, parse_term
 from rankcomb.symbolic.polynomial import as_polynomial
-from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, integer_symbols, num, subterms, sym
+from rankcomb.symbolic.terms import (
+    RANGES,
+    RELATIONS,
+    Term,
+    integer_symbols,
+    may_divide,
+    mentions,
+    names_in,
+    num,
+    subterms,
+    sym,
+)
+from rankcomb.symbolic.vocabulary import CERTIFICATE_LIMITS, Vocabulary
 
 MAX_CONSTANT_SECONDS = 3
 MAX_SYMBOLS = 40
@@ -30,83 +43,210 @@ _BOUNDS = {
 _PROPERTIES = {"even": "even", "odd": "odd"}
 
 
-@dataclass(frozen=True)
-class Statement:
-    """An equation or an expression, over the integer points that satisfy the conditions."""
+class Printed(NamedTuple):
+    """A claim with its domain as a certificate holds them, where nothing goes without saying."""
+
+    part: Mapping[str, Any]
+
+
+class _Draft(NamedTuple):
+    """What was read, before the definitions say which places take integers."""
 
     term: Term
-    integers: tuple[str, ...]
-    conditions: tuple[Term, ...]
+    conditions: list[Term]
+    declared: dict[str, str]  # a name, and "integer" or "indeterminate"
+    symbols: dict[str, Any]  # sympy's, with their assumptions
+    integers: tuple[str, ...] | None = None  # if they are settled already
 
-    @property
-    def indeterminates(self) -> frozenset[str]:
-        return self.term.free - set(self.integers)
 
-    @cached_property
-    def regions(self) -> list[Region]:
-        regions = domain_regions(self.integers, self.conditions, self.term.free)
-        return [region for region in regions if not region.is_empty()]
+def read_claim(claim: Any, given: Any, define: Any = None) -> Statement:
+    return read_claims([(claim, given)], define)[0]
 
-    def contains(self, point: Point) -> bool:
-        try:
-            return all(_NUMBERS.holds(condition, point) for condition in self.conditions)
-        except (Undefined, TooBig):
-            return False
 
-    def points(self) -> Iterator[Point]:
-        return points_by_size(self.integers, self.regions, self.contains)
-
-    def domain(self) -> str:
-        parts = []
-        if self.integers:
-            parts.append(
-                f"{'all integers' if len(self.integers) > 1 else 'every integer'} {', '.join(self.integers)}"
+def read_claims(claims: Sequence[tuple[Any, Any]], define: Any = None) -> list[Statement]:
+    """Claims with their conditions, in one vocabulary."""
+    for claim, _ in claims:
+        if isinstance(claim, bool) or type(claim).__name__ in ("BooleanTrue", "BooleanFalse"):
+            raise InputError(
+                f"the claim is just {claim}: sympy or Python has already compared its sides. "
+                "Write it as text, or as Eq(left, right, evaluate=False)"
             )
-        if self.conditions:
-            parts.append(f"with {', '.join(map(repr, self.conditions))}")
-        if names := sorted(self.indeterminates):
-            kind = f"the indeterminate{'s' * (len(names) > 1)} {', '.join(names)}"
-            return f"{' '.join(parts)}, and {kind}" if parts else kind
-        return " ".join(parts)
+    statements = read_statements(claims, define)
+    for statement in statements:
+        if statement.term.op not in RELATIONS or statement.term.op == "!=":
+            raise InputError(
+                "a claim is an equation or an inequality: it needs two sides and an '=' between them"
+            )
+        if statement.term.op != "=" and (names := sorted(statement.indeterminates)):
+            name = names[0].removesuffix("[]")
+            raise InputError(
+                f"an inequality takes integer symbols only, and nothing here makes {name} an integer. "
+                f"If it is one, say so with a condition on it, or with given='{name} integer'"
+            )
+    return statements
 
 
-_NUMBERS = Evaluator(())
+def read_statement(
+    source: Any,
+    given: Any,
+    also_integer: Iterable[str] = (),
+    define: Any = None,
+    also_call: Iterable[str] = (),
+) -> Statement:
+    """Read text or sympy. An integer is >= 0 unless the conditions or its assumptions bound it otherwise.
+
+    The vocabulary also gets the functions that the texts in `also_call` call, for an answer to use.
+    """
+    return read_statements([(source, given)], define, also_integer, also_call)[0]
 
 
-def read_claim(claim: Any, given: Any) -> Statement:
-    if isinstance(claim, bool) or type(claim).__name__ in ("BooleanTrue", "BooleanFalse"):
-        raise InputError(
-            f"the claim is just {claim}: sympy or Python has already compared its sides. "
-            "Write it as text, or as Eq(left, right, evaluate=False)"
+def read_statements(
+    sources: Sequence[tuple[Any, Any]],
+    define: Any,
+    also_integer: Iterable[str] = (),
+    also_call: Iterable[str] = (),
+) -> list[Statement]:
+    definitions = Definitions(*listed(define), *_carried_definitions(sources))
+    drafts = [_draft(source, given, definitions.scope) for source, given in sources]
+    terms = [draft.term for draft in drafts] + [
+        parse_term(text, scope=definitions.scope) for text in also_call
+    ]
+    integral = [condition for draft in drafts for condition in draft.conditions]
+    integral += [
+        part
+        for draft in drafts
+        for part in subterms(draft.term)
+        if part.op == "entry" and draft.declared.get(part.value.name) == "integer"
+    ]
+    vocabulary = definitions.vocabulary(terms, integral)
+    statements = [_settled(draft, vocabulary, tuple(also_integer)) for draft in drafts]
+    if vocabulary.functions:
+        vocabulary = _with_statements(vocabulary, statements)
+    for position, statement in enumerate(statements):
+        parts = [statement.term, *statement.conditions]
+        term, *conditions = [bound(part, vocabulary) for part in parts]
+        statements[position] = statement = replace(
+            statement,
+            term=term,
+            conditions=tuple(conditions),
+            vocabulary=vocabulary,
+            definitions=definitions.written(parts),
         )
-    statement = read_statement(claim, given)
-    if statement.term.op != "=":
-        raise InputError("a claim is an equation: it needs two sides and an '=' between them")
-    return statement
+        for part in (term, *conditions):
+            _require_moderate(part, statement)
+        _require_a_point(statement)
+    return statements
 
 
-def read_statement(source: Any, given: Any, also_integer: Iterable[str] = ()) -> Statement:
-    """Read text or sympy. An integer is >= 0 unless the conditions or its assumptions bound it otherwise."""
-    comparisons = _listed(given)
-    symbols = sympy_symbols(source, *comparisons)
-    term = parse_term(source) if isinstance(source, str) else _from_sympy(source)
+def _carried_definitions(sources: Sequence[tuple[Any, Any]]) -> list[str]:
+    """The text of each function from `define` that stands in a sympy expression."""
+    sympy = sys.modules.get("sympy")
+    parts = [part for source, given in sources for part in (source, *listed(given))]
+    calls = [
+        call
+        for part in parts
+        if sympy and isinstance(part, sympy.Basic)
+        for call in part.atoms(sympy.Function)
+    ]
+    return sorted({call.definition_text for call in calls if getattr(call, "definition_text", None)})
+
+
+def _draft(source: Any, given: Any, scope: Scope) -> _Draft:
+    if isinstance(source, Printed):
+        return _printed_draft(source.part, scope._replace(printed=True))
+    comparisons = listed(given)
+    term = parse_term(source, scope=scope) if isinstance(source, str) else _from_sympy(source)
     if any(part.op in RELATIONS for arg in term.args for part in _outside_conditions(arg)):
         raise InputError("a comparison stands where a value is needed")
-    conditions = [condition for part in comparisons for condition in _read_conditions(part)]
-    declared = [name for name, symbol in symbols.items() if symbol.is_integer]
-    integers = integer_symbols(term).union(declared, also_integer, *[c.free for c in conditions])
+    conditions, declared = [], dict[str, str]()
+    for condition in (condition for part in comparisons for condition in _read_conditions(part, scope)):
+        if condition.op not in ("integer", "indeterminate"):
+            conditions.append(condition)
+        elif declared.setdefault(condition.args[0].value, condition.op) != condition.op:
+            raise InputError(f"{condition.args[0]} cannot be both an integer and an indeterminate")
+    return _Draft(term, conditions, declared, sympy_symbols(source, *comparisons))
+
+
+def _printed_draft(part: Mapping[str, Any], scope: Scope) -> _Draft:
+    term = parse_term(part["claim"], CERTIFICATE_LIMITS, scope)
+    conditions = [
+        c for text in part["domain"]["conditions"] for c in parse_conditions(text, CERTIFICATE_LIMITS, scope)
+    ]
+    return _Draft(term, conditions, {}, {}, tuple(part["domain"]["integers"]))
+
+
+def _settled(draft: _Draft, vocabulary: Vocabulary, also_integer: tuple[str, ...]) -> Statement:
+    """The statement, with the kind of each symbol and the bounds that go without saying."""
+    term = bound(draft.term, vocabulary)
+    if draft.integers is not None:
+        return Statement(
+            term, draft.integers, tuple(bound(c, vocabulary) for c in draft.conditions), vocabulary
+        )
+    conditions = [_quantified(bound(condition, vocabulary), term) for condition in draft.conditions]
+    in_conditions = frozenset().union(*[condition.free for condition in conditions])
+    known = names_in(term) | in_conditions | {f"{name}[]" for name in vocabulary.integer_sequences}
+    if stray := [name for name in draft.declared if not {name, f"{name}[]"} & known]:
+        raise InputError(
+            f"{stray[0]} is said to be an {draft.declared[stray[0]]}, but the claim has no {stray[0]}"
+        )
+    kinds = {
+        kind: {name for name in draft.declared if draft.declared[name] == kind}
+        for kind in ("integer", "indeterminate")
+    }
+    assumed = [
+        name
+        for name, symbol in draft.symbols.items()
+        if symbol.is_integer and name in term.free | in_conditions
+    ]
+    needed = integer_symbols(term, "ic").union(
+        assumed, also_integer, in_conditions, kinds["integer"] & term.free
+    )
+    if clash := kinds["indeterminate"] & (needed | vocabulary.integer_sequences):
+        raise InputError(
+            f"{min(clash)} is said to be an indeterminate, but stands where an integer is needed"
+        )
+    integers = needed | (integer_symbols(term) - kinds["indeterminate"])
     if len(integers | term.free) > MAX_SYMBOLS:
         raise TooLargeError(f"the claim has {len(integers | term.free)} symbols; the limit is {MAX_SYMBOLS}")
-    for name in sorted(integers & set(symbols)):
-        conditions += [c for c in _assumed(name, symbols[name]) if c not in conditions]
-    for name in sorted(integers):
-        if not any(_bounds(condition, name) for condition in conditions):
-            conditions.append(Term(">=", sym(name), num(0)))
-    statement = Statement(term, tuple(sorted(integers)), tuple(conditions))
-    for part in (term, *conditions):
-        _require_moderate(part, statement)
-    _require_a_point(statement)
-    return statement
+    for name in sorted(integers & set(draft.symbols)):
+        conditions += [c for c in _assumed(name, draft.symbols[name]) if c not in conditions]
+    unbounded = [
+        name for name in sorted(integers - kinds["integer"]) if not any(_bounds(c, name) for c in conditions)
+    ]
+    defaults = tuple(Term(">=", sym(name), num(0)) for name in unbounded)
+    return Statement(term, tuple(sorted(integers)), (*conditions, *defaults), vocabulary, defaults)
+
+
+def _quantified(condition: Term, claim: Term) -> Term:
+    """n[i] >= 1 is for all i, if the claim has no free i."""
+    indices = [index for part in subterms(condition) if part.op == "entry" for index in part.args]
+    loose = sorted(condition.free & frozenset().union(*[index.free for index in indices]) - claim.free)
+    if loose and (condition.op == "for" or len(loose) > 1):
+        raise InputError(
+            f"in {condition}, {loose[-1]} is neither a symbol of the claim nor given a range; "
+            "write such as c[i] < c[j] for 1 <= i < j <= m"
+        )
+    return Term("for", condition, value=tuple(loose)) if loose else condition
+
+
+def _with_statements(vocabulary: Vocabulary, statements: list[Statement]) -> Vocabulary:
+    """With all that the kernel must know of the functions to see that these statements are defined."""
+    vocabulary = with_integer_arguments(vocabulary, [(s.term, s.integers) for s in statements])
+    terms = [*[statement.term for statement in statements], *[f.body for f in vocabulary.functions]]
+    parts = [part for term in terms for part in subterms(term)]
+    counted = any(
+        kind in "it" and mentions(arg, "call")
+        for part in parts
+        for kind, arg in zip(part.kinds, part.args, strict=True)
+    )
+    divisors = [part.args[0] for part in parts if may_divide(part)]
+    signed = (
+        counted
+        or any(s.term.op in ("<", "<=", ">", ">=") for s in statements)
+        or any(mentions(d, "call") for d in divisors)
+    )
+    regions = statements[0].regions
+    return with_statements(vocabulary, regions[0].closed_assumptions if regions else (), signed, counted)
 
 
 def _outside_conditions(term: Term) -> Iterator[Term]:
@@ -133,15 +273,15 @@ def sympy_symbols(*sources: Any) -> dict[str, Any]:
     return symbols
 
 
-def _listed(given: Any) -> list[Any]:
+def listed(given: Any) -> list[Any]:
     if isinstance(given, list | tuple) or type(given).__name__ == "And":
-        return [item for part in getattr(given, "args", given) for item in _listed(part)]
+        return [item for part in getattr(given, "args", given) for item in listed(part)]
     return [] if given is None or given is True or type(given).__name__ == "BooleanTrue" else [given]
 
 
-def _read_conditions(given: Any) -> list[Term]:
+def _read_conditions(given: Any, scope: Scope) -> list[Term]:
     if isinstance(given, str):
-        return parse_conditions(given)
+        return parse_conditions(given, scope=scope)
     if given is False or type(given).__name__ == "BooleanFalse":
         raise InputError("the conditions are contradictory: one of them is False")
     if isinstance(given, Mapping) or (condition := _from_sympy(given)).op not in RELATIONS:
@@ -152,6 +292,11 @@ def _read_conditions(given: Any) -> list[Term]:
 def _assumed(name: str, symbol: Any) -> list[Term]:
     if symbol.is_integer is False:
         raise InputError(f"{name} stands where an integer is needed, but is assumed not to be one")
+    if symbol.is_integer is None and (symbol.is_extended_real or symbol.is_complex):
+        raise InputError(
+            f"{name} stands where an integer is needed, but its assumptions let it be any such number; "
+            f"declare it with integer=True if {name} is an integer"
+        )
     if symbol.is_prime or symbol.is_composite:
         raise UnsupportedError(
             f"{name} is assumed prime or composite; only bounds and congruences are supported"
@@ -165,11 +310,11 @@ def _assumed(name: str, symbol: Any) -> list[Term]:
 
 def _bounds(condition: Term, name: str) -> bool:
     """Whether a condition bounds `name` from below, or keeps it from being positive."""
-    if condition.op == "!=":
+    if condition.op in ("!=", "for"):
         return False
     larger, smaller = condition.args[::-1] if condition.op[0] == "<" else condition.args
     sides = [(larger, smaller), (smaller, larger)] if condition.op == "=" else [(larger, smaller)]
-    if any(big == sym(name) and name not in small.free for big, small in sides):
+    if any(_is_positive_multiple(big, name) and name not in small.free for big, small in sides):
         return True
     big, small = as_polynomial(larger), as_polynomial(smaller)
     if big is None or small is None or (big - small).variables != {name}:
@@ -177,6 +322,11 @@ def _bounds(condition: Term, name: str) -> bool:
     gap = negation(small - big) if condition.op in "<>" else big - small
     slope = gap.slope(name)
     return bool(slope) and (condition.op == "=" or (slope or 0) > 0 or gap.constant + (slope or 0) < 0)
+
+
+def _is_positive_multiple(term: Term, name: str) -> bool:
+    polynomial = as_polynomial(term)
+    return polynomial is not None and set(polynomial.terms) == {(name,)} and polynomial.terms[name,] > 0
 
 
 def _require_moderate(term: Term, statement: Statement) -> None:
@@ -189,18 +339,21 @@ def _require_moderate(term: Term, statement: Statement) -> None:
     for part in _fixed_parts(term, frozenset(statement.integers)):
         try:
             with time_limit(MAX_CONSTANT_SECONDS):
-                _NUMBERS.value(part, stand_ins)
+                Evaluator(()).value(part, stand_ins)
         except TooBig as size:
+            refuse_if_endless(size)
             raise TooLargeError(str(size)) from None
         except OutOfTime:
             raise TooLargeError(
                 f"{part} is too large: its value takes over {MAX_CONSTANT_SECONDS} seconds"
             ) from None
-        except Undefined:
+        except Rejected:
             continue  # the counterexample search reports it, if it is ever reached
 
 
 def _fixed_parts(term: Term, varying: frozenset[str]) -> Iterator[Term]:
+    if term.op == "for":
+        return
     if term.args and not term.free & varying and term.op not in RELATIONS:
         yield term
     else:
@@ -214,10 +367,10 @@ def _require_a_point(statement: Statement) -> None:
     listed = ", ".join(map(repr, statement.conditions))
     if not statement.regions:
         raise InputError(f"the conditions are contradictory: no integers satisfy {listed}")
-    if next(statement.points(), None) is None:
+    if not statement.has_a_point():
         raise InputError(f"the conditions seem contradictory: no integers were found that satisfy {listed}")
 
 
 def restricted(statement: Statement, term: Term, conditions: Sequence[Term] = ()) -> Statement:
     """Another term over the same symbols, on the same domain or a part of it."""
-    return Statement(term, statement.integers, (*statement.conditions, *conditions))
+    return replace(statement, term=term, conditions=(*statement.conditions, *conditions))

@@ -4,20 +4,26 @@ import contextlib
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from rankcomb.prover.claims import Statement
 from rankcomb.prover.kernel.refusals import OutOfTime, TooBig, check_time, time_limit
-from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
+from rankcomb.prover.kernel.values import Evaluator, Undefined, Value, compare
 from rankcomb.prover.points import Point, size, stand_in_values
+from rankcomb.prover.sequences import Recorded, Scattered, entries_read
+from rankcomb.prover.statements import Statement
+from rankcomb.prover.termination import refuse_if_endless
 from rankcomb.symbolic.algebra import tidy
 from rankcomb.symbolic.terms import subterms
 
+# How many small points to try, and for how many seconds: before the proof search, and after it fails.
+FIRST_LOOK = (60, 0.25)
+SECOND_LOOK = (200, 3.0)
 SECONDS_PER_FAR_POINT = 0.5
 SECONDS_FOR_FAR_POINTS = 2.5
 SECONDS_TO_SHRINK = 3
 MAX_FAR_POINTS = 400
 SMALL_CONSTANT = 4
+SMALL_SEQUENCES = 12
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Failure:
     values: tuple[Value | None, ...]
     evaluator: Evaluator
     reason: str | None = None
+    entries: dict[str, int] = field(default_factory=dict)
 
 
 class Examiner:
@@ -37,12 +44,20 @@ class Examiner:
         self.claim = claim
         self.symbolic, self.numeric = Evaluator(claim.indeterminates), Evaluator(())
         self.stand_ins = stand_in_values(claim.indeterminates)
+        self.tried_sequences = 0
         self.count = 0  # of the points passed, which come in order
         self.complete: tuple[int, int] | None = (
             None  # the size up to which all passed, and how many those are
         )
 
     def _compare(self, point: Point, evaluator: Evaluator, extra: Point) -> Failure | None:
+        for sequences in self.claim.sequences_at(point):
+            self.tried_sequences += 1
+            if failure := self._with_sequences(point, evaluator, {**extra, **sequences}):
+                return failure
+        return None
+
+    def _with_sequences(self, point: Point, evaluator: Evaluator, extra: Point) -> Failure | None:
         values: list[Value | None] = []
         reason = None
         for side in self.claim.term.args:
@@ -53,13 +68,32 @@ class Examiner:
                     return self.exactly(point)
                 values.append(None)
                 reason = reason or f"undefined there: {undefined}"
-        return (
-            None
-            if not reason and values[0] == values[1]
-            else Failure(point, tuple(values), evaluator, reason)
-        )
+            except TooBig as size:
+                refuse_if_endless(size)
+                raise
+        relation, (left, right) = self.claim.term.op, values
+        if (
+            left is not None
+            and right is not None
+            and (left == right if relation == "=" else compare(relation, left, right))
+        ):
+            return None
+        return Failure(point, tuple(values), evaluator, reason, entries_read(extra))
+
+    def with_small_entries(self, failure: Failure) -> Failure:
+        """The same failure with small numbers for the entries of arbitrary sequences, if some show it."""
+        keys = [name for name in self.claim.indeterminates if name.endswith("[]")]
+        with _within(SECONDS_TO_SHRINK):
+            for seed in range(SMALL_SEQUENCES if keys and None not in failure.values else 0):
+                small = {key: Recorded(Scattered(key[:-2], 1, 3 + seed * seed, seed)) for key in keys}
+                found = self._compare(failure.point, Evaluator(self.claim.indeterminates - set(keys)), small)
+                if found and found.evaluator is not self.symbolic:
+                    return replace(found, reason=None)
+        return failure
 
     def exactly(self, point: Point) -> Failure | None:
+        if any(name.endswith("[]") for name in self.stand_ins):
+            self.symbolic = Evaluator(self.claim.indeterminates)  # it has room for only so many entries
         return self._compare(point, self.symbolic, {})
 
     def quickly(self, point: Point) -> Failure | None:
@@ -73,9 +107,12 @@ class Examiner:
             return failure
         with _within(4 * SECONDS_PER_FAR_POINT):
             return self.exactly(point)
-        where = ", ".join(f"{name} = {value}" for name, value in self.stand_ins.items())
+        where = ", ".join(
+            f"{name} = {value}" if isinstance(value, int) else f"scattered values of {name[:-2]}"
+            for name, value in self.stand_ins.items()
+        )
         remarks = filter(None, [failure.reason, f"the values are those at {where}"])
-        return Failure(point, failure.values, self.numeric, "; ".join(remarks))
+        return replace(failure, reason="; ".join(remarks))
 
     def small_points(self, count: int, seconds: float) -> Failure | None:
         """Go on, in order, to the end of the size that holds the `count`-th point."""
@@ -107,7 +144,11 @@ class Examiner:
         names, covered = self.claim.integers, (self.complete or (0, 0))[0]
         parts = [
             part
-            for t in (self.claim.term, *self.claim.conditions)
+            for t in (
+                self.claim.term,
+                *self.claim.conditions,
+                *[f.body for f in self.claim.vocabulary.functions],
+            )
             for u in (t, tidy(t))
             for part in subterms(u)
         ]
@@ -146,6 +187,9 @@ class Examiner:
     def checked_range(self) -> str | None:
         if self.complete is None:
             return None
+        if names := ", ".join(sorted(self.claim.vocabulary.integer_sequences)):
+            within = f" where {' + '.join(f'|{name}|' for name in self.claim.integers)} <= {self.complete[0]}"
+            return f"{self.tried_sequences:,} sampled choices of {names}" + within * bool(self.claim.integers)
         if not self.claim.integers:
             return "the one case that there is"
         largest, count = self.complete

@@ -1,21 +1,26 @@
 """The extent of a region, and its points from the smallest up."""
 
 import itertools
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
+from typing import Any
 
 from flint import fmpz
 
-from rankcomb.prover.kernel.refusals import Rejected, check_time
+from rankcomb.prover.kernel.reading import current_vocabulary
+from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
+from rankcomb.prover.sequences import Scattered, sample_sequences
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import ZERO, Term
 
-Point = dict[str, int]
+Point = dict[str, Any]  # integers by name, and perhaps sequences by key
 
 FAR = 10**30
 MAX_MISSES = 30_000
+MAX_SEQUENCE_MISSES = 40
 
 
 @lru_cache(maxsize=1 << 12)
@@ -45,7 +50,7 @@ def tightest(region: Region, constraints: Sequence[Polynomial]) -> list[Polynomi
 
 
 def size(point: Point) -> int:
-    return sum(map(abs, point.values()))
+    return sum(abs(value) for value in point.values() if isinstance(value, int))
 
 
 def points_by_size(
@@ -96,10 +101,35 @@ def _with_total(axes: list[tuple[int, int]], total: int) -> Iterator[tuple[int, 
 
 
 def region_points(region: Region) -> Iterator[Point]:
-    def within(point: Point) -> bool:
-        return all(constraint.at(point) >= 0 for constraint in region.constraints)
+    """With a sample of each sequence of integers that the claim has."""
+    plain = [constraint for constraint in region.constraints if not constraint.entries]
 
-    return iter(()) if region.is_empty() else points_by_size(sorted(region.variables), [region], within)
+    def within(point: Point) -> bool:
+        return all(constraint.at(point) >= 0 for constraint in plain)
+
+    if region.is_empty():
+        return
+    names, misses = current_vocabulary().integer_sequences, 0
+    for seed, point in enumerate(points_by_size(sorted(region.variables), [region], within)):
+        sequences = _sequences_at(region, names, tuple(point.items()), seed) if names else {}
+        if sequences is not None:
+            yield {**point, **sequences}
+        elif (misses := misses + 1) > MAX_SEQUENCE_MISSES:
+            return
+
+
+@lru_cache(maxsize=1 << 12)
+def _sequences_at(
+    region: Region, names: frozenset[str], point: tuple[tuple[str, int], ...], seed: int
+) -> Point | None:
+    def comparison(polynomial: Polynomial) -> Term:
+        return Term(">=", polynomial.term(), ZERO)
+
+    conditions = [comparison(constraint) for constraint in region.constraints if constraint.entries]
+    conditions += [
+        Term("for", *map(comparison, (a.polynomial, *a.guards)), value=a.indices) for a in region.assumptions
+    ]
+    return sample_sequences(names, conditions, dict(point), seed)
 
 
 def nonzero_point(term: Term, region: Region, count: int) -> Point | None:
@@ -111,19 +141,29 @@ def nonzero_point(term: Term, region: Region, count: int) -> Point | None:
 def is_nonzero_at(term: Term, point: Point) -> bool:
     try:
         return bool(quick_value(term, point))
-    except Rejected:
-        return True
+    except Rejected as refusal:
+        return not (isinstance(refusal, TooBig) and any(key.endswith("[]") for key in point))
 
 
 def quick_value(term: Term, point: Point) -> Value:
     """The value with stand-ins for the indeterminates. It is undefined only where it is so without them."""
     stand_ins = stand_in_values(term.free - set(point))
     try:
-        return Evaluator(()).value(term, {**stand_ins, **point})
+        return shared_evaluator().value(term, {**stand_ins, **point})
     except Undefined as undefined:
         if not undefined.symbols & stand_ins.keys():
             raise
     return Evaluator(frozenset(stand_ins)).value(term, point)
+
+
+def shared_evaluator() -> Evaluator:
+    """For numbers. There is one for each thread, and it remembers the values of defined functions."""
+    return _evaluator_of(threading.get_ident())
+
+
+@lru_cache(maxsize=8)
+def _evaluator_of(thread: int) -> Evaluator:
+    return Evaluator(())
 
 
 @cache
@@ -131,9 +171,12 @@ def _stand_in(position: int) -> int:
     return next(p for p in itertools.count(round(1009 * 2.3**position)) if fmpz(p).is_prime())
 
 
-def stand_in_values(indeterminates: frozenset[str]) -> dict[str, int]:
+def stand_in_values(indeterminates: frozenset[str]) -> Point:
     """Numbers to put for indeterminates where a quick look is enough.
 
     They are primes, so that no product is 1, and far apart, so that a - b + k is seldom 0.
     """
-    return {name: _stand_in(position) for position, name in enumerate(sorted(indeterminates))}
+    return {
+        name: Scattered(name[:-2], 1000, 10**6) if name.endswith("[]") else _stand_in(position)
+        for position, name in enumerate(sorted(indeterminates))
+    }

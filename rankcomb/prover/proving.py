@@ -1,45 +1,67 @@
 """From a claim to its verdict."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.progress import waiting
-from rankcomb.prover.claims import Statement, read_claim, sympy_symbols
-from rankcomb.prover.counterexamples import Examiner, Failure
-from rankcomb.prover.kernel.certificate import verify_certificate, write_certificate
+from rankcomb.prover.assembly import Groundwork, proved_lemmas, verdict_on
+from rankcomb.prover.claims import Printed, listed, read_claims, sympy_symbols
+from rankcomb.prover.counterexamples import FIRST_LOOK, SECOND_LOOK, Examiner, Failure
 from rankcomb.prover.kernel.field import Ratio
-from rankcomb.prover.kernel.goals import claim_goals
-from rankcomb.prover.kernel.refusals import MayFail, OutOfTime, Rejected, time_limit
+from rankcomb.prover.kernel.refusals import OutOfTime, time_limit
 from rankcomb.prover.kernel.values import Value
+from rankcomb.prover.lemmas import Lemma, read_lemmas
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Stuck
+from rankcomb.prover.statements import Statement
 from rankcomb.prover.verdict import Verdict
-from rankcomb.prover.wording.narration import narrate
+from rankcomb.prover.wording.narration import comparison
 
 DEFAULT_TIMEOUT = 20.0
-# How many small points to try, and for how many seconds: before the proof search, and after it fails.
-FIRST_LOOK = (60, 0.25)
-SECOND_LOOK = (200, 3.0)
+# The share of the timeout for the tries on smaller domains, after a search that ended early.
+SHARE_FOR_SMALLER_DOMAINS = 0.15
 
 
-def prove(claim: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Verdict:
-    """Decide whether two sides are equal, as rational functions, at every integer point of a domain.
+def prove(
+    claim: Any,
+    given: Any = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    *,
+    define: Any = None,
+    using: Any = None,
+    induct: Any = None,
+) -> Verdict:
+    """Decide an equation between rational functions, or an inequality, at every integer point of a domain.
 
-    `claim` is text or a sympy `Eq`, and `given` holds conditions on the integer symbols, as text or
-    sympy. The verdict is `proved` (the kernel accepted a certificate), `refuted` (with the smallest
+    `claim` is text or a sympy relation, and `given` holds conditions on the integers, as text or sympy.
+    `define` defines functions by recursion. `using` lists lemmas: verdicts, claims, or `(claim, given)`.
+    Each is proved first, in a `timeout` of its own. `induct` names the variable of the first induction.
+
+    The verdict is `proved` (the kernel accepted a certificate), `refuted` (with the smallest
     counterexample found) or `checked` (true on a finite range, and no proof in `timeout` seconds).
 
     >>> prove("sum(binomial(n,k)^2, k, 0, n) = binomial(2n, n)").status
     'proved'
     >>> prove("sum((-1)^k*binomial(n,k), k, 0, n) = 0").counterexample
     {'n': 0}
+    >>> prove("T(n) = 2^n - 1", define="T(0) = 0; T(n) = 2*T(n-1) + 1").status
+    'proved'
     """
     require_timeout(timeout)
-    statement = read_claim(claim, given)
     with waiting("proving"):
-        return decide(statement, timeout, sympy_symbols(claim))
+        lemmas, brought = read_lemmas(using, listed(define))
+        sources = [(Printed(lemma.proved) if lemma.proved else lemma.claim, lemma.given) for lemma in lemmas]
+        statement, *others = read_claims([(claim, given), *sources], [*listed(define), *brought])
+        if induct is not None and str(induct) not in statement.term.free & set(statement.integers):
+            raise InputError(f"`induct` names an integer symbol of the claim, and {induct} is none")
+        search = Search(induct=None if induct is None else str(induct))
+        return decide(
+            statement, timeout, sympy_symbols(claim), list(zip(others, lemmas, strict=True)), search
+        )
 
 
 def require_timeout(timeout: float) -> None:
@@ -47,55 +69,62 @@ def require_timeout(timeout: float) -> None:
         raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}")
 
 
-def decide(claim: Statement, timeout: float, symbols: Mapping[str, Any] | None = None) -> Verdict:
-    examiner = Examiner(claim)
+def decide(
+    claim: Statement,
+    timeout: float,
+    symbols: Mapping[str, Any] | None = None,
+    lemmas: Sequence[tuple[Statement, Lemma]] = (),
+    search: Search | None = None,
+) -> Verdict:
+    examiner, search = Examiner(claim), search or Search()
     failure = examiner.small_points(*FIRST_LOOK) or examiner.far_points()
     obstacle = ""
     if failure is None:
+        groundwork, remarks = proved_lemmas(lemmas, timeout)
+        claim = replace(claim, remarks=(*claim.remarks, *remarks))
         try:
             with time_limit(timeout):
-                return search_proof(claim)
+                return groundwork.prove(claim, search)
         except FalseAt as false:
             failure = examiner.quickly({name: false.point.get(name, 0) for name in claim.integers})
             failure, obstacle = failure and examiner.shrunk(failure), "a case of the proof is false"
         except Stuck as stuck:
-            obstacle = str(stuck)
+            obstacle = str(stuck) + _on_a_smaller_domain(claim, search, groundwork, timeout)
         except OutOfTime:
             obstacle = f"the search ran out of its {float(timeout):g} seconds (raise the timeout to go on)"
+            obstacle += "".join(f"; {stuck}" for stuck in search.setbacks[:1])
     if failure := failure or examiner.small_points(*SECOND_LOOK):
-        return _refutation(claim, failure, symbols)
+        return _refutation(claim, examiner.with_small_entries(failure), symbols)
     checked = examiner.checked_range()
     if checked is None:
         raise TooLargeError(f"the claim is too large to evaluate even at its smallest point, and {obstacle}")
-    return Verdict("checked", repr(claim.term), claim.domain(), checked=checked, reason=obstacle)
+    return verdict_on("checked", claim, checked=checked, reason=obstacle)
 
 
 def search_proof(claim: Statement, sample: bool = True) -> Verdict:
     """A `proved` verdict, or one of Stuck, FalseAt and OutOfTime. It looks for no counterexample."""
-    try:
-        proofs = [
-            Search(sample).solve(goal) for goal in claim_goals(claim.term, claim.integers, claim.conditions)
-        ]
-        steps = [step for proof in proofs for step in proof.steps()]
-        certificate = write_certificate(claim.term, claim.integers, claim.conditions, steps)
-        verify_certificate(certificate)
-    except MayFail as doubt:
-        raise Stuck(f"the claim was not shown to be defined everywhere: {doubt}") from None
-    except (Rejected, RecursionError, OverflowError) as refusal:
-        raise Stuck(str(refusal)) from None
-    return Verdict("proved", repr(claim.term), claim.domain(), narrate(proofs), certificate)
+    return Groundwork().prove(claim, Search(sample))
+
+
+def _on_a_smaller_domain(claim: Statement, search: Search, groundwork: Groundwork, timeout: float) -> str:
+    """Words for bounds, raised by a little, under which the claim is proved; or nothing."""
+    bounds = [
+        c for region in claim.regions[:1] for c in region.constraints if c.variables <= set(claim.integers)
+    ]
+    groups = dict.fromkeys([*[(bound,) for bound in bounds], tuple(bounds)] if bounds else [])
+    with contextlib.suppress(OutOfTime), time_limit(timeout * SHARE_FOR_SMALLER_DOMAINS):
+        for extra in ([comparison(bound - gap) for bound in group] for gap in (1, 2) for group in groups):
+            smaller = replace(claim, conditions=(*claim.conditions, *extra))
+            with contextlib.suppress(Stuck, FalseAt):
+                if smaller.has_a_point() and groundwork.prove(smaller, search):
+                    return f"; it is proved on the smaller domain where {', '.join(map(repr, extra))}"
+    return ""
 
 
 def _refutation(claim: Statement, failure: Failure, symbols: Mapping[str, Any] | None) -> Verdict:
     values = tuple(_in_sympy(value, failure.evaluator.names, symbols or {}) for value in failure.values)
-    return Verdict(
-        "refuted",
-        repr(claim.term),
-        claim.domain(),
-        counterexample=failure.point,
-        values=values,
-        reason=failure.reason,
-    )
+    point = {**failure.point, **failure.entries}
+    return verdict_on("refuted", claim, counterexample=point, values=values, reason=failure.reason)
 
 
 def _in_sympy(value: Value | None, names: list[str], symbols: Mapping[str, Any]) -> Any:

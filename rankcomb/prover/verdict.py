@@ -16,6 +16,8 @@ class Verdict:
     `refuted` carries `counterexample`, the two sides' `values` there (None for an undefined side)
     and, where the claim is undefined, the `reason`.
     `checked` carries the finite range in `checked`, and in `reason` what stopped the proof.
+    Every verdict has the user's `definitions` as they were read, the conditions that were `given` and
+    those that were `assumed`, and `remarks` on how the input was taken.
     """
 
     status: Status
@@ -27,6 +29,10 @@ class Verdict:
     values: tuple[Any, ...] | None = None
     checked: str | None = None
     reason: str | None = None
+    definitions: tuple[str, ...] = ()
+    given: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -36,6 +42,7 @@ class Verdict:
 
     def _findings(self) -> list[str]:
         lines = [f"for {self.domain}"] if self.domain else []
+        lines += [f"where {definition}" for definition in self.definitions]
         if self.counterexample:
             point = ", ".join(f"{name} = {value}" for name, value in self.counterexample.items())
             lines.append(f"counterexample: {point}")
@@ -45,7 +52,7 @@ class Verdict:
             lines.append(f"true for {self.checked}")
         if self.reason:
             lines.append(f"no proof: {self.reason}" if self.status == "checked" else self.reason)
-        return lines
+        return lines + [f"note: {remark}" for remark in self.remarks]
 
     @property
     def statement_latex(self) -> str:

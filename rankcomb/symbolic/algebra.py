@@ -93,43 +93,51 @@ def call(op: str, *operands: Operand) -> Term:
     return Term(op, *[add(operand) for operand in operands])
 
 
-def _assemble(op: str, args: list[Term]) -> Term:
-    if op == "pow":
+def _assemble(term: Term, args: list[Term]) -> Term:
+    if term.op == "pow":
         return power(*args)
-    return add(*args) if op == "add" else mul(*args) if op == "mul" else call(op, *args)
+    return (
+        add(*args) if term.op == "add" else mul(*args) if term.op == "mul" else term.with_args(map(add, args))
+    )
 
 
 @lru_cache(maxsize=1 << 14)
 def tidy(term: Term) -> Term:
-    return _assemble(term.op, [tidy(arg) for arg in term.args]) if term.args else term
+    return _assemble(term, [tidy(arg) for arg in term.args]) if term.args else term
 
 
 def substitute(term: Term, values: Mapping[str, Operand]) -> Term:
-    """Replace free symbols, all at once, and tidy what changes."""
+    """Replace free symbols, all at once, and tidy what changes.
+
+    Under its key, a sequence of indeterminates takes a term in which #0, #1, ... are the indices.
+    """
     return _substitute(term, {name: as_term(value) for name, value in values.items()}, _assemble)
 
 
 def substitute_verbatim(term: Term, values: Mapping[str, Operand]) -> Term:
     """With no tidying: for a result that has yet to be shown defined."""
     replacements = {name: as_term(value) for name, value in values.items()}
-    return _substitute(term, replacements, lambda op, args: Term(op, *args))
+    return _substitute(term, replacements, Term.with_args)
 
 
-def _substitute(term: Term, values: dict[str, Term], assemble: Callable[[str, list[Term]], Term]) -> Term:
+def _substitute(term: Term, values: dict[str, Term], assemble: Callable[[Term, list[Term]], Term]) -> Term:
     values = {name: value for name, value in values.items() if name in term.free}
     if not values:
         return term
     if term.op == "sym":
         return values[term.value]
     if term.op not in RANGES:
-        return assemble(term.op, [_substitute(arg, values, assemble) for arg in term.args])
+        args = [_substitute(arg, values, assemble) for arg in term.args]
+        if term.op == "entry" and term.value.key in values:
+            return _substitute(values[term.value.key], {f"#{i}": arg for i, arg in enumerate(args)}, assemble)
+        return assemble(term, args)
     body, index = term.args[:2]
     inner = {name: value for name, value in values.items() if name != index.value}
     incoming = frozenset().union(*[value.free for value in inner.values()])
     if index.value in incoming:  # the index would capture it
         inner[index.value] = sym(fresh_name(incoming | body.free, index.value))
     limits = [_substitute(limit, values, assemble) for limit in term.args[2:]]
-    return assemble(term.op, [_substitute(body, inner, assemble), inner.get(index.value, index), *limits])
+    return assemble(term, [_substitute(body, inner, assemble), inner.get(index.value, index), *limits])
 
 
 # A coefficient and factors with their exponents. A factor is a name, or a sum of such products.
@@ -192,7 +200,10 @@ def _shape(term: Term, depth: int) -> _Product:
         times = int(parts[1][0])
         if (value := number_power(parts[0][0], times)) is not None:
             return value, frozenset((factor, e * times) for factor, e in parts[0][1] if times)
-    return 1, frozenset([(f"{term.op}[{','.join(map(_spell, parts))}]", 1)])
+    head = (
+        term.op if term.value is None else f"{term.op} {term.value.name} {getattr(term.value, 'arity', '')}"
+    )
+    return 1, frozenset([(f"{head}[{','.join(map(_spell, parts))}]", 1)])
 
 
 def _sum_shape(parts: list[_Product]) -> _Product:

@@ -2,7 +2,7 @@
 
 import re
 
-from rankcomb.symbolic.printing import as_fraction, show
+from rankcomb.symbolic.printing import as_fraction, show, shown_arguments
 from rankcomb.symbolic.terms import RANGES, Term
 
 _SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
@@ -33,6 +33,8 @@ _TEMPLATES = {
     ">": "{0} > {1}",
     "<": "{0} < {1}",
 }
+# What takes an exponent without brackets.
+_CLOSED = ("sym", "entry", "call", "binomial", "f", "floor", "ceiling", "qbinomial", "qpochhammer", "rf")
 
 
 def latex(term: Term) -> str:
@@ -52,7 +54,7 @@ def latex(term: Term) -> str:
     if op == "num":
         return show(term)
     if op == "pow":
-        plain = args[0].op in ("sym", "binomial", "f", "floor", "ceiling", "qbinomial", "qpochhammer", "rf")
+        plain = args[0].op in _CLOSED
         return f"{{{_bracketed(args[0], not (plain or _is_natural(args[0])))}}}^{{{latex(args[1])}}}"
     if op == "factorial":
         return _bracketed(args[0], not (args[0].op == "sym" or _is_natural(args[0]))) + "!"
@@ -62,7 +64,22 @@ def latex(term: Term) -> str:
             *map(latex, args[1:]),
         )
         return f"\\{'sum' if op == 'sum' else 'prod'}_{{{index}={low}}}^{{{high}}} {body}"
+    if op == "entry":
+        return f"{{{_name(term.value.name)}}}_{{{','.join(map(latex, args))}}}"
+    if op == "call":
+        return _call(term)
+    if op == "for":
+        chain = "".join(_TEMPLATES[guard.op].format("", latex(guard.args[1])) for guard in args[1:])
+        scope = latex(args[1].args[0]) + chain if args[1:] else rf"\text{{all }} {_name(term.value[0])}"
+        return rf"{latex(args[0])} \text{{ for }} {scope}"
     return _TEMPLATES[op].format(*map(latex, args))
+
+
+def _call(term: Term) -> str:
+    lists = "; ".join(", ".join(map(latex, part)) for part in shown_arguments(term))
+    name = term.value.name
+    head = rf"\operatorname{{{name}}}" if len(name) > 2 and name.isascii() and name.isalnum() else _name(name)
+    return rf"{head}\left({lists}\right)"
 
 
 def _is_natural(term: Term) -> bool:

@@ -1,15 +1,17 @@
 """Text to terms. The text is only read, never evaluated."""
 
 import difflib
+import itertools
 import re
 import unicodedata
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from flint import fmpz
 
 from rankcomb.errors import InputError, ParseError, TooLargeError
-from rankcomb.symbolic.terms import MINUS_ONE, RANGES, RELATIONS, SIGNATURES, Term, num, sym
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, RELATIONS, SIGNATURES, Family, Term, num, subterms, sym
 
 
 class TextLimits(NamedTuple):
@@ -18,6 +20,36 @@ class TextLimits(NamedTuple):
 
 
 CLAIM_LIMITS = TextLimits(length=20_000, nesting=40)
+
+
+class Head(NamedTuple):
+    """A defined function of which only the name and the number of arguments are known yet."""
+
+    name: str
+    arity: int
+    parameters: tuple[str, ...] = ()
+    sequences: frozenset[str] = frozenset()
+
+    @property
+    def kinds(self) -> str:
+        return "x" * (self.arity + len(self.parameters))
+
+
+class Scope(NamedTuple):
+    """What names mean. A function is a Head, or a Function of a vocabulary; it hides a built-in one.
+
+    `printed` is for text that the printer wrote, which has no product without a star and no
+    subscript without square brackets. There, with `open`, an unknown function is taken as a Head.
+    """
+
+    functions: tuple[Any, ...] = ()
+    integer_sequences: frozenset[str] = frozenset()
+    printed: bool = False
+    open: bool = False
+
+
+BUILT_IN = Scope()
+AS_PRINTED = Scope(printed=True, open=True)
 
 ALIASES = {
     "Sum": "sum",
@@ -45,6 +77,8 @@ _SPELLINGS = {
     "≠": "!=",
     "÷": "/",
 }
+_DECLARATIONS = ("integer", "indeterminate")
+_KEYWORDS = ("even", "odd", "for", "if", *_DECLARATIONS)
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
@@ -61,13 +95,14 @@ class _Token(NamedTuple):
     start: int
 
 
-class _Parser:
-    def __init__(self, text: str, limits: TextLimits, unequal: bool = False) -> None:
+class Parser:
+    def __init__(self, text: str, limits: TextLimits, scope: Scope, unequal: bool = False) -> None:
         if not isinstance(text, str):
             raise InputError(f"expected text, not {type(text).__name__}")
         if len(text) > limits.length:
             raise TooLargeError(f"the text has {len(text):,} characters; the limit is {limits.length:,}")
         self.text, self.limits, self.depth, self.position = text, limits, 0, 0
+        self.scope = scope
         self.tokens: list[_Token] = []
         in_condition = [unequal]  # for the text itself, then for each open bracket
         for match in _TOKEN.finditer(text):
@@ -85,7 +120,8 @@ class _Parser:
                 self.tokens.append(_Token(kind, spelled, match.start()))
         self.tokens.append(_Token("end", "", len(text)))
         pairs = zip(self.tokens, self.tokens[1:], strict=False)
-        self.plain_names = {a.text for a, b in pairs if a.kind == "name" and b.text != "("}
+        self.plain_names = {a.text for a, b in pairs if a.kind == "name" and b.text not in ("(", "[")}
+        self.plain_names -= {a.text for a, b in itertools.pairwise(self.tokens) if b.text in _DECLARATIONS}
 
     @property
     def next(self) -> _Token:
@@ -115,6 +151,30 @@ class _Parser:
     def finish(self) -> None:
         if self.next.kind != "end":
             self.unexpected("an operator or the end")
+
+    def conditions(self) -> list[Term]:
+        """A chain of comparisons, which may hold `for` a range of indices; or a symbol's kind."""
+        if self.next.kind == "name" and self.tokens[self.position + 1].text in _DECLARATIONS:
+            name, kind = self.tokens[self.position : self.position + 2]
+            self.position += 2
+            return [Term(kind.text, sym(name.text))]
+        chain = self.relations()
+        if not (word := self.take("for")):
+            return chain
+        indices = frozenset().union(
+            *[i.free for link in chain for part in subterms(link) if part.op == "entry" for i in part.args]
+        )
+        if self.take("all") and self.tokens[self.position + 1].text not in RELATIONS:
+            guards, sides = [], [self.atom()]
+        else:
+            guards = self.relations()
+            sides = [guards[0].args[0], *[guard.args[1] for guard in guards]]
+        # The indices are those between the ends of a chain, or else the first that stands alone.
+        bound = [s.value for s in sides[1:-1] or sides if s.op == "sym" and s.value in indices]
+        if not bound:
+            self.fail("after `for` comes the range of an index, as in c[i] > 0 for 1 <= i <= m", word)
+        names = tuple(dict.fromkeys(bound if len(sides) > 2 else bound[:1]))
+        return [Term("for", link, *guards, value=names) for link in chain]
 
     def relations(self) -> list[Term]:
         left = self.expression()
@@ -146,7 +206,7 @@ class _Parser:
             elif self.next.text == "%":
                 self.fail("write a remainder as Mod(a, b)")
             elif self.next.text in _BRACKETS or (
-                self.next.kind == "name" and self.next.text not in ("even", "odd")
+                self.next.kind == "name" and self.next.text not in _KEYWORDS
             ):
                 if divided:
                     self.fail("a/b c can be read in two ways; write a/(b*c) or a/b*c")
@@ -200,15 +260,26 @@ class _Parser:
         ]:
             self.fail(f"{odd[0]!r} is not understood; write fractions with / and powers with ^", token)
         name = ALIASES.get(token.text, token.text)
+        defined = [function for function in self.scope.functions if function.name == token.text]
+        if self.next.text == "(" and (defined or (self.scope.open and name not in SIGNATURES)):
+            return self.defined_call(defined, token)
         if self.next.text == "(" and name in SIGNATURES:
             return self.call(name, token)
+        if self.next.text == "[" and (self.scope.printed or token.text not in self.plain_names):
+            self.expect("[")
+            entry = Term(
+                "entry", *self.listed(), value=Family(token.text, token.text in self.scope.integer_sequences)
+            )
+            self.expect("]")
+            return entry
         if name in SIGNATURES and len(token.text) > 1:
             self.fail(f"{token.text} is a function and needs its arguments in brackets", token)
         if token.text in ("oo", "inf", "infinity"):
             self.fail("infinite limits and values are not supported", token)
         if self.next.text == "(" and not self.multiplies(token.text):
-            close = difflib.get_close_matches(token.text, [name for name in SIGNATURES if len(name) > 1], 1)
-            hint = f"did you mean {close[0]}?" if close else f"the functions are {', '.join(SIGNATURES)}"
+            known = dict.fromkeys([*SIGNATURES, *[function.name for function in self.scope.functions]])
+            close = difflib.get_close_matches(token.text, [name for name in known if len(name) > 1], 1)
+            hint = f"did you mean {close[0]}?" if close else f"define it, or use one of {', '.join(known)}"
             self.fail(f"unknown function {token.text!r} ({hint})", token)
         return sym(token.text)
 
@@ -227,6 +298,30 @@ class _Parser:
         return "," not in inside and (
             name in self.plain_names or (is_letter and is_lone and bool(inside & {"+", "-"}))
         )
+
+    def listed(self) -> list[Term]:
+        terms = [self.expression()]
+        while self.take(","):
+            terms.append(self.expression())
+        return terms
+
+    def defined_call(self, functions: Sequence[Any], token: _Token) -> Term:
+        """F(n, k), or F(n, k; 1/q) with values for the symbols that its definition takes from outside."""
+        self.expect("(")
+        args = self.listed()
+        values = self.listed() if self.take(";") else None
+        self.expect(")")
+        function = next((f for f in functions if f.arity == len(args)), None)
+        if function is None and functions:
+            counts = " or ".join(str(f.arity) for f in functions)
+            self.fail(f"{token.text} takes {counts} argument{'s' * (counts != '1')}, not {len(args)}", token)
+        if function is None or isinstance(function, Head):
+            function = Head(token.text, len(args), ("",) * len(values or ()))
+        elif values is not None and len(values) != len(function.parameters):
+            self.fail(
+                f"after ';', {token.text} takes the values of ({', '.join(function.parameters)})", token
+            )
+        return Term("call", *args, *(values or map(sym, function.parameters)), value=function)
 
     def call(self, name: str, token: _Token) -> Term:
         kinds = SIGNATURES[name]
@@ -256,25 +351,25 @@ def _negative(term: Term) -> Term:
     return num(-term.value) if term.op == "num" else Term("mul", MINUS_ONE, term)
 
 
-def parse_term(text: str, limits: TextLimits = CLAIM_LIMITS) -> Term:
-    """An expression, or an equation as a term with the operator "="."""
-    parser = _Parser(text, limits)
+def parse_term(text: str, limits: TextLimits = CLAIM_LIMITS, scope: Scope = BUILT_IN) -> Term:
+    """An expression; or an equation or inequality, as a term with that relation for its operator."""
+    parser = Parser(text, limits, scope)
     term = parser.expression()
-    if parser.take("="):
-        term = Term("=", term, parser.expression())
-        if parser.next.text == "=":
-            parser.fail("a claim has one '='; prove each link of a chain on its own")
-    if parser.next.text in RELATIONS:
-        parser.fail("a claim is an equation; inequalities belong in its conditions")
+    if parser.next.text == "!=":
+        parser.fail("a claim is an equation or an inequality; '!=' belongs in its conditions")
+    if relation := parser.take(*RELATIONS):
+        term = Term(relation.text, term, parser.expression())
+        if parser.next.text in RELATIONS:
+            parser.fail("a claim has one '=' or inequality sign; prove each link of a chain on its own")
     parser.finish()
     return term
 
 
-def parse_conditions(text: str, limits: TextLimits = CLAIM_LIMITS) -> list[Term]:
+def parse_conditions(text: str, limits: TextLimits = CLAIM_LIMITS, scope: Scope = BUILT_IN) -> list[Term]:
     """Comparisons, which may be chained, separated by commas or `and`."""
-    parser = _Parser(text, limits, unequal=True)
-    conditions = [] if parser.next.kind == "end" else parser.relations()
+    parser = Parser(text, limits, scope, unequal=True)
+    conditions = [] if parser.next.kind == "end" else parser.conditions()
     while parser.take(",", ";"):
-        conditions += parser.relations()
+        conditions += parser.conditions()
     parser.finish()
     return conditions

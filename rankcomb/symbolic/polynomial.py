@@ -6,13 +6,35 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache, lru_cache, reduce
 from operator import mul
+from typing import Any
 
-from rankcomb.symbolic.terms import Number, Term, num, sym
+from rankcomb.symbolic.terms import Family, Number, Term, num, sym
 
 Monomial = tuple[str, ...]  # sorted, with a name repeated as often as its degree
 MAX_DEGREE = 24
 MAX_PRODUCT_TERMS = 20_000
 MAX_POWER_BITS = 100_000
+
+
+class Entry(str):
+    """An entry such as c[j + 1] as an unknown of its own. Its text is its name, and follows its indices."""
+
+    family: Family
+    indices: tuple["Polynomial", ...]
+
+    def __new__(cls, family: Family, indices: tuple["Polynomial", ...]) -> "Entry":
+        entry = super().__new__(cls, f"{family.name}[{', '.join(map(repr, indices))}]")
+        entry.family, entry.indices = family, indices
+        return entry
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Entry, (self.family, self.indices)
+
+
+def unknown_term(name: str) -> Term:
+    if isinstance(name, Entry):
+        return Term("entry", *[index.term() for index in name.indices], value=name.family)
+    return sym(name)
 
 
 class Polynomial:
@@ -76,12 +98,25 @@ class Polynomial:
         return max(map(len, self.terms), default=0)
 
     @property
-    def variables(self) -> frozenset[str]:
+    def unknowns(self) -> frozenset[str]:
+        """The variables and entries that its monomials are made of."""
         return frozenset().union(*self.terms)
+
+    @property
+    def entries(self) -> list[Entry]:
+        return sorted(name for name in self.unknowns if isinstance(name, Entry))
+
+    @property
+    def variables(self) -> frozenset[str]:
+        """The variables that it depends on, those within its entries too."""
+        entries = self.entries
+        return self.unknowns.difference(entries).union(*[i.variables for e in entries for i in e.indices])
 
     def slope(self, name: str) -> Number | None:
         """The change when `name` grows by one, if that is a constant."""
         if any(name in monomial and len(monomial) > 1 for monomial in self.terms):
+            return None
+        if any(name in index.variables for entry in self.entries for index in entry.indices):
             return None
         return self.terms.get((name,), 0)
 
@@ -93,12 +128,13 @@ class Polynomial:
     def substitute(self, values: Mapping[str, "Polynomial"]) -> "Polynomial":
         total = Polynomial({})
         for monomial, c in self.terms.items():
-            factors = [values[name] if name in values else Polynomial.of(name) for name in monomial]
+            factors = [values[name] if name in values else _moved(name, values) for name in monomial]
             total += reduce(mul, factors, Polynomial.of(c))
         return total
 
-    def at(self, point: Mapping[str, int]) -> Number:
-        return sum(c * math.prod(point[name] for name in monomial) for monomial, c in self.terms.items())
+    def at(self, point: Mapping[str, Any]) -> Number:
+        """The value at a point, which holds each sequence as a function under its key."""
+        return sum(c * math.prod(_at(name, point) for name in monomial) for monomial, c in self.terms.items())
 
     def in_binomial_basis(self) -> dict[Monomial, Number]:
         """Coefficients of products of binomials, ("k", "k", "n") standing for C(k,2)·C(n,1).
@@ -131,10 +167,25 @@ class Polynomial:
             ordered.insert(0, ordered.pop())
         parts = []
         for monomial, c in ordered:
-            factors = [sym(v) if d == 1 else Term("pow", sym(v), num(d)) for v, d in _degrees(monomial)]
+            factors = [
+                unknown_term(v) if d == 1 else Term("pow", unknown_term(v), num(d))
+                for v, d in _degrees(monomial)
+            ]
             factors = factors if c == 1 and factors else [num(c), *factors]
             parts.append(factors[0] if len(factors) == 1 else Term("mul", *factors))
         return Term("add", *parts) if len(parts) > 1 else parts[0] if parts else num(0)
+
+
+def _moved(name: str, values: Mapping[str, Polynomial]) -> Polynomial:
+    if isinstance(name, Entry):
+        name = Entry(name.family, tuple(index.substitute(values) for index in name.indices))
+    return Polynomial.of(name)
+
+
+def _at(name: str, point: Mapping[str, Any]) -> Any:
+    if isinstance(name, Entry):
+        return point[name.family.key](*[index.at(point) for index in name.indices])
+    return point[name]
 
 
 def _degrees(monomial: Monomial) -> list[tuple[str, int]]:
@@ -165,13 +216,15 @@ def as_polynomial(term: Term) -> Polynomial | None:
     """The polynomial that `term` spells with +, * and constant powers, unless it is large."""
     if term.op in ("num", "sym"):
         return Polynomial.of(term.value)
-    if term.op not in ("add", "mul", "pow"):
+    if term.op not in ("add", "mul", "pow") and not (term.op == "entry" and term.value.is_integer):
         return None
     parts = []
     for arg in term.args:
         if (part := as_polynomial(arg)) is None:
             return None
         parts.append(part)
+    if term.op == "entry":
+        return Polynomial.of(Entry(term.value, tuple(parts)))
     if term.op == "add":
         return sum(parts[1:], parts[0])
     if term.op == "pow":

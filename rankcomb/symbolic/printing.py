@@ -1,8 +1,10 @@
 """Terms as text that the parser reads back."""
 
+from collections.abc import Sequence
+
 from flint import fmpz
 
-from rankcomb.symbolic.terms import RELATIONS, Number, Term, num
+from rankcomb.symbolic.terms import RELATIONS, Number, Term, num, sym
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
@@ -36,7 +38,26 @@ def _show(term: Term) -> tuple[str, int]:
         return f"{_within(term.args[0], _ATOM)}!", _POWER
     if term.op in RELATIONS:
         return f"{show(term.args[0])} {term.op} {show(term.args[1])}", _SUM
-    return f"{term.op}({', '.join(map(show, term.args))})", _ATOM
+    if term.op == "for":
+        relation, *guards = term.args
+        chain = "".join(f" {guard.op} {show(guard.args[1])}" for guard in guards)
+        scope = show(guards[0].args[0]) + chain if guards else f"all {term.value[0]}"
+        return f"{show(relation)} for {scope}", _SUM
+    if term.op == "call":
+        return f"{term.value.name}({'; '.join(map(_listed, shown_arguments(term)))})", _ATOM
+    if term.op == "entry":
+        return f"{term.value.name}[{_listed(term.args)}]", _ATOM
+    return f"{term.op}({_listed(term.args)})", _ATOM
+
+
+def _listed(terms: Sequence[Term]) -> str:
+    return ", ".join(map(show, terms))
+
+
+def shown_arguments(call: Term) -> list[tuple[Term, ...]]:
+    """The arguments; then the values of the function's parameters, unless each stands for itself."""
+    own, parameters = call.args[: call.value.arity], call.args[call.value.arity :]
+    return [own] if parameters == tuple(map(sym, call.value.parameters)) else [own, parameters]
 
 
 def _is_reciprocal(term: Term) -> bool:

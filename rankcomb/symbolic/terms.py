@@ -4,9 +4,9 @@ sympy simplifies as it builds (x/x is 1, 0*(1/n) is 0), which would hide where a
 So the parser and the prover work on these trees, and sympy is their face.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 Number = int | Fraction
 
@@ -16,11 +16,12 @@ def magnitude(value: Number) -> Number:
 
 
 # One letter an argument: i takes an integer, x any value, c a condition, k a bound index.
-# The top of a binomial and the arguments of floor and its like may be fractions, but hold no indeterminate.
+# The arguments of floor and its like may be fractions, but hold no indeterminate. The top t of a
+# binomial takes any value, but its symbols are integers unless a claim says otherwise.
 SIGNATURES = {
     "sum": "xkii",
     "product": "xkii",
-    "binomial": "ii",
+    "binomial": "ti",
     "factorial": "i",
     "rf": "xi",
     "ff": "xi",
@@ -41,8 +42,25 @@ RANGES = ("sum", "product")
 RELATIONS = ("=", "!=", ">=", ">", "<=", "<")
 
 
+class Family(NamedTuple):
+    """A sequence with any number of indices. Its entries are integers, or else indeterminates."""
+
+    name: str
+    is_integer: bool = False
+
+    @property
+    def key(self) -> str:
+        """Its name among the symbols, which sets the sequence x apart from the symbol x."""
+        return f"{self.name}[]"
+
+
 class Term:
-    """A number ("num"), a symbol ("sym"), or "add", "mul", "pow", a function or a relation on `args`."""
+    """A number ("num"), a symbol ("sym"), or "add", "mul", "pow", a function or a relation on `args`.
+
+    Three kinds have a `value` beside their `args`: an "entry" of a Family, a "call" of a defined
+    Function (see vocabulary.py), and the condition "for", which binds the names in its value.
+    `free` holds the free symbols, and the key of each sequence of indeterminates.
+    """
 
     __slots__ = ("_hash", "args", "free", "op", "value")
 
@@ -56,6 +74,12 @@ class Term:
             self.free = (args[0].free - args[1].free) | args[2].free | args[3].free
         else:
             self.free = frozenset().union(*[arg.free for arg in args])
+        if op == "entry" and not value.is_integer:
+            self.free |= {value.key}
+        elif op == "call":
+            self.free |= value.sequences
+        elif op == "for":
+            self.free -= set(value)
 
     def __hash__(self) -> int:
         return self._hash
@@ -80,6 +104,18 @@ class Term:
     def is_integer(self) -> bool:
         """Whether this is a literal integer."""
         return self.op == "num" and isinstance(self.value, int)
+
+    @property
+    def kinds(self) -> str:
+        """What each argument takes, in the letters of SIGNATURES."""
+        if self.op == "call":
+            return str(self.value.kinds)
+        if self.op == "entry":
+            return "i" * len(self.args)
+        return "xi" if self.op == "pow" else SIGNATURES.get(self.op, "x" * len(self.args))
+
+    def with_args(self, args: Iterable["Term"]) -> "Term":
+        return Term(self.op, *args, value=self.value) if self.args else self
 
 
 def _rebuild(op: str, args: tuple[Term, ...], value: Any) -> Term:
@@ -110,9 +146,14 @@ def mentions(term: Term, *ops: str) -> bool:
     return any(part.op in ops for part in subterms(term))
 
 
+def may_divide(term: Term) -> bool:
+    """Whether this is a power whose exponent is not plainly a natural number."""
+    return term.op == "pow" and not (term.args[1].is_integer and term.args[1].value >= 0)
+
+
 def rewrite(term: Term, rule: Callable[[Term], Term]) -> Term:
     """Apply `rule` to every subterm, children first."""
-    return rule(Term(term.op, *[rewrite(arg, rule) for arg in term.args]) if term.args else term)
+    return rule(term.with_args([rewrite(arg, rule) for arg in term.args]))
 
 
 def fresh_name(taken: Collection[str], preferred: str = "t") -> str:
@@ -120,11 +161,16 @@ def fresh_name(taken: Collection[str], preferred: str = "t") -> str:
     return next(name for name in candidates if name not in taken)
 
 
-def integer_symbols(term: Term) -> frozenset[str]:
-    """The free symbols that stand in an exponent, a limit, a condition or an integer argument."""
-    kinds = "xi" if term.op == "pow" else SIGNATURES.get(term.op, "x" * len(term.args))
+def names_in(term: Term) -> frozenset[str]:
+    """The free symbols, and the keys of the sequences of either kind."""
+    return term.free | {part.value.key for part in subterms(term) if part.op == "entry"}
+
+
+def integer_symbols(term: Term, places: str = "ict") -> frozenset[str]:
+    """The free symbols and sequences in an exponent, a limit, a condition or an integer argument."""
     found = [
-        arg.free if kind in "ic" else integer_symbols(arg) for kind, arg in zip(kinds, term.args, strict=True)
+        arg.free if kind in places else integer_symbols(arg, places)
+        for kind, arg in zip(term.kinds, term.args, strict=True)
     ]
     if term.op in RANGES:
         found[0] -= term.args[1].free

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from rankcomb.derive.sums.recurrences import without_rounded_limits
-from rankcomb.prover.claims import Statement
 from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.goals import domain_regions
+from rankcomb.prover.kernel.domains import domain_regions
 from rankcomb.prover.kernel.refusals import Case, Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import Region, branches
 from rankcomb.prover.points import Point, is_nonzero_at, region_points
 from rankcomb.prover.search.formulas import with_formulas
 from rankcomb.prover.search.tactics import Stuck, equality, halving, is_open
+from rankcomb.prover.statements import Statement
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.summation.spellings import shortest

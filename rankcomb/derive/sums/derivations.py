@@ -13,13 +13,14 @@ from rankcomb.derive.sums.closed_forms import candidates
 from rankcomb.derive.sums.initial_values import left_open, proved_recursion
 from rankcomb.errors import InputError
 from rankcomb.progress import waiting
-from rankcomb.prover.claims import Statement, read_statement, restricted, sympy_symbols
+from rankcomb.prover.claims import read_statement, restricted, sympy_symbols
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.kernel.values import Undefined
 from rankcomb.prover.points import quick_value
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, require_timeout, search_proof
 from rankcomb.prover.search.induction import limits_first
 from rankcomb.prover.search.tactics import FalseAt, Stuck
+from rankcomb.prover.statements import Statement
 from rankcomb.prover.verdict import Verdict
 from rankcomb.prover.wording.typesetting import prose_latex
 from rankcomb.symbolic.conversion import to_sympy

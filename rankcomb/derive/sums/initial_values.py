@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
 from rankcomb.derive.sums.recurrences import find_recurrence
-from rankcomb.prover.claims import Statement, restricted
+from rankcomb.prover.claims import restricted
 from rankcomb.prover.kernel.definedness import require_nonzero
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region, negation
@@ -15,6 +15,7 @@ from rankcomb.prover.points import is_nonzero_at, tightest
 from rankcomb.prover.proving import search_proof
 from rankcomb.prover.search.formulas import with_formulas
 from rankcomb.prover.search.tactics import FalseAt, Stuck
+from rankcomb.prover.statements import Statement
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.verdict import Verdict

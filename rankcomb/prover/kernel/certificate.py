@@ -1,19 +1,31 @@
-"""Certificates: a claim, its domain, and the steps of its proof in the order that they are checked."""
+"""Checking a certificate: a claim, its domain, and the steps of its proof in the order that they apply."""
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from rankcomb.prover.kernel.goals import CERTIFICATE_LIMITS, claim_goals, read_name, read_term
+from rankcomb.prover.kernel.domains import domain_regions
+from rankcomb.prover.kernel.goals import Fact, Goal, claim_goals
+from rankcomb.prover.kernel.reading import current_vocabulary, read_name, read_term, reading_with
+from rankcomb.prover.kernel.recursions import check_function
 from rankcomb.prover.kernel.refusals import Rejected, check_time
-from rankcomb.prover.kernel.rules import Step, apply_step
+from rankcomb.prover.kernel.region import Assumption
+from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.symbolic.parser import parse_conditions
-from rankcomb.symbolic.printing import show
 from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.vocabulary import CERTIFICATE_LIMITS, Definition, Vocabulary, vocabulary_of
 
 FORMAT = "rankcomb-certificate"
-VERSION = 1
+VERSIONS = (1, 2)
+_SINCE_VERSION_2 = ("sequences", "definitions", "lemmas", "uses", "values")
+
+
+class Certified(NamedTuple):
+    claim: Term
+    integers: list[str]
+    conditions: list[Term]
+    vocabulary: Vocabulary
 
 
 def digest(certificate: Mapping[str, Any]) -> str:
@@ -22,21 +34,8 @@ def digest(certificate: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def write_certificate(
-    claim: Term, integers: Sequence[str], conditions: Sequence[Term], steps: Sequence[Step]
-) -> dict[str, Any]:
-    certificate = {
-        "format": FORMAT,
-        "version": VERSION,
-        "claim": show(claim),
-        "domain": {"integers": list(integers), "conditions": [show(condition) for condition in conditions]},
-        "proof": json.loads(json.dumps(steps)),
-    }
-    return {**certificate, "sha256": digest(certificate)}
-
-
-def verify_certificate(certificate: Any) -> tuple[Term, list[str], list[Term]]:
-    """The claim, the integer symbols and the conditions that are certified. Raises Rejected otherwise."""
+def verify_certificate(certificate: Any) -> Certified:
+    """What is certified. Raises Rejected otherwise."""
     try:
         return _verify(certificate)
     except (KeyError, TypeError, IndexError, AttributeError, ValueError, RecursionError) as error:
@@ -46,20 +45,62 @@ def verify_certificate(certificate: Any) -> tuple[Term, list[str], list[Term]]:
         raise Rejected(str(error)) from None
 
 
-def _verify(certificate: Any) -> tuple[Term, list[str], list[Term]]:
+def _verify(certificate: Any) -> Certified:
     if not isinstance(certificate, Mapping) or certificate.get("format") != FORMAT:
         raise Rejected("this is not a rankcomb certificate")
-    if type(certificate["version"]) is not int or certificate["version"] != VERSION:
-        raise Rejected(
-            f"the format version is {certificate['version']!r}; this release reads version {VERSION}"
-        )
-    claim, domain = read_term(certificate["claim"]), certificate["domain"]
-    integers = [read_name(name) for name in domain["integers"]]
-    conditions = [c for text in domain["conditions"] for c in parse_conditions(text, CERTIFICATE_LIMITS)]
-    goals = claim_goals(claim, integers, conditions)[::-1]
-    if all(goal.region.is_empty() for goal in goals):
-        raise Rejected("its conditions are contradictory")
-    for number, step in enumerate(certificate["proof"], start=1):
+    version = certificate["version"]
+    if type(version) is not int or version not in VERSIONS:
+        raise Rejected(f"the format version is {version!r}; this release reads versions 1 and 2")
+    if version == 1 and any(key in certificate for key in _SINCE_VERSION_2):
+        raise Rejected("it has parts that version 1 lacks")
+    definitions = tuple(_definition(**fields) for fields in certificate.get("definitions", ()))
+    with reading_with(
+        vocabulary_of(definitions, frozenset(map(read_name, certificate.get("sequences", ()))))
+    ):
+        certified = _statement(certificate)
+        regions = domain_regions(certified.integers, certified.conditions, certified.claim.free)
+        if all(region.is_empty() for region in regions):
+            raise Rejected("its conditions are contradictory")
+        _check_vocabulary(regions[0].closed_assumptions)
+        proved: list[list[Fact]] = []
+        for part in (*certificate.get("lemmas", ()), certificate):
+            facts = tuple(fact for position in part.get("uses", ()) for fact in proved[position])
+            goals = claim_goals(*_statement(part)[:3], facts, part.get("values"))
+            _follow(part["proof"], goals[::-1])
+            proved.append([goal.as_fact(is_given=True) for goal in goals])
+    if certificate["sha256"] != digest(certificate):
+        raise Rejected("the certificate was altered: its checksum does not match")
+    return certified
+
+
+def _check_vocabulary(closed: tuple[Assumption, ...]) -> None:
+    for function in current_vocabulary().functions:
+        try:
+            check_function(function, closed)
+        except Rejected as rejection:
+            raise Rejected(f"what is stated of {function.name} fails: {rejection}") from None
+
+
+def _definition(**fields: Any) -> Definition:
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
+
+    definition = Definition(**{key: frozen(value) for key, value in fields.items()})
+    if not str(definition.name).isidentifier():
+        raise Rejected("a definition lacks a name")
+    return definition
+
+
+def _statement(part: Mapping[str, Any]) -> Certified:
+    vocabulary, domain = current_vocabulary(), part["domain"]
+    conditions = [
+        c for t in domain["conditions"] for c in parse_conditions(t, CERTIFICATE_LIMITS, vocabulary.scope)
+    ]
+    return Certified(read_term(part["claim"]), [*map(read_name, domain["integers"])], conditions, vocabulary)
+
+
+def _follow(steps: Any, goals: list[Goal]) -> None:
+    for number, step in enumerate(steps, start=1):
         check_time()
         if not goals:
             raise Rejected(f"step {number} comes after the end of the proof")
@@ -69,6 +110,3 @@ def _verify(certificate: Any) -> tuple[Term, list[str], list[Term]]:
             raise Rejected(f"step {number} ({step['rule']}) fails: {rejection}") from None
     if goals:
         raise Rejected(f"the proof ends with {len(goals)} of its cases open")
-    if certificate["sha256"] != digest(certificate):
-        raise Rejected("the certificate was altered: its checksum does not match")
-    return claim, integers, conditions

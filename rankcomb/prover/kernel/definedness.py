@@ -1,4 +1,4 @@
-"""Showing that a term is defined, or nonzero, at every point of a region.
+"""Showing that a term is defined, nonzero, an integer or of one sign at every point of a region.
 
 Each requirement is decided on its own, through whatever cases it needs. It raises MayFail where it
 cannot be shown.
@@ -16,10 +16,27 @@ from rankcomb.prover.kernel.region import Region, branches
 from rankcomb.prover.kernel.zeros import is_nonnegative, require_no_zero
 from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub, substitute_verbatim
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import RANGES, RELATIONS, SIGNATURES, Term, fresh_name, sym
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, SIGNATURES, Term, fresh_name, sym
 
 MAX_CASE_DEPTH = 24
 MAX_MODULUS = 1000
+ANY = "any"  # the operator of a value of which nothing is known. No text spells it.
+_KEEP_INTEGERS = (
+    "add",
+    "mul",
+    "pow",
+    "binomial",
+    "rf",
+    "ff",
+    "Mod",
+    "min",
+    "max",
+    "abs",
+    "If",
+    "qbinomial",
+    "f",
+    "g",
+)
 
 
 def _by_cases(check: Callable[[Term, Region], None]) -> Callable[[Term, Region], None]:
@@ -30,7 +47,9 @@ def _by_cases(check: Callable[[Term, Region], None]) -> Callable[[Term, Region],
             check(term, region)
         except NeedsCase as need:
             case = need.case
-            if depth >= MAX_CASE_DEPTH or (not isinstance(case, Sign) and case.modulus > MAX_MODULUS):
+            if depth >= MAX_CASE_DEPTH or not (
+                isinstance(case, Sign) or (case.modulus <= MAX_MODULUS and case.variable in region.variables)
+            ):
                 raise MayFail(f"{term} has too many cases") from None
             for part, change in branches(region, case, fresh_name(region.variables | term.free)):
                 try:
@@ -79,33 +98,29 @@ def _require_factors(
 @_by_cases
 def require_defined(term: Term, region: Region) -> None:
     op, args = term.op, term.args
-    if op in RELATIONS or (op not in SIGNATURES and op not in ("num", "sym", "add", "mul", "pow")):
+    if op not in SIGNATURES and op not in ("num", "sym", "add", "mul", "pow", "entry", "call", ANY):
         raise Rejected(f"{term} is no expression")
     if op == "If":
         for side in args[0].args:
             require_defined(side, region)
-            _require_number(side, region)
+            require_number(side, region)
         for branch in _branches(term, region):
             require_defined(branch, region)
         return
     for arg in args[2:] if op in RANGES else args:
         require_defined(arg, region)
-    if op in ("floor", "binomial", "ceiling", "Mod", "min", "max", "abs"):
-        for arg in args:
-            _require_number(arg, region)
-        integers = args[1:] if op == "binomial" else ()
-    else:
-        kinds = "xi" if op == "pow" else SIGNATURES.get(op, "")
-        integers = tuple(arg for kind, arg in zip(kinds, args, strict=False) if kind == "i")
-    for arg in integers:
-        _require_number(arg, region)
-        _require_integer(arg, region)
+    for arg in (arg for kind, arg in zip(term.kinds, args, strict=True) if kind == "i"):
+        require_number(arg, region)
+        if op not in ("floor", "ceiling", "Mod", "min", "max", "abs"):
+            require_integer(arg, region)
     if op in RANGES:
         _throughout(require_defined, term, region)
+    elif op == "call":
+        _require_call(term, region)
     elif op == "pow":
         _require_power(term, region)
     elif op in ("factorial", "g", "h"):
-        _require_nonnegative(args[0], region)
+        require_nonnegative(args[0], region)
     if op in ("h", "Mod"):
         require_nonzero(sub(1, args[2]) if op == "h" else args[1], region)
     elif op == "ff":
@@ -114,6 +129,22 @@ def require_defined(term: Term, region: Region) -> None:
         _require_factors(term, region, args[1], -1, lambda j: add(args[0], j))
     elif op == "qpochhammer":
         _require_factors(term, region, args[2], -1, lambda j: _q_factor(args[0], args[1], j))
+
+
+def _require_call(term: Term, region: Region) -> None:
+    """From what the function's definition states, which recursions.py has checked."""
+    function, values = term.value, _values_passed(term)
+    names = {value.value for value in values if value.op == "sym"} - region.variables
+    if function.definition.is_generic and len(names) < len(values):
+        raise MayFail(f"{term} may be undefined: its definition divides by what it is given")
+    try:
+        require_defined(function.at(function.guard, term), region)
+    except MayFail as doubt:
+        raise MayFail(f"{term} may lie where its recursion is not shown to end", doubt.case) from None
+
+
+def _values_passed(call: Term) -> list[Term]:
+    return [arg for kind, arg in zip(call.kinds, call.args, strict=True) if kind == "x"]
 
 
 def _q_factor(start: Term, base: Term, j: Term) -> Term:
@@ -125,7 +156,7 @@ def _branches(term: Term, region: Region) -> tuple[Term, ...]:
     return term.args[1:] if truth is None else (term.args[1 if truth else 2],)
 
 
-def _require_number(term: Term, region: Region) -> None:
+def require_number(term: Term, region: Region) -> None:
     if not term.free <= region.variables:
         raise Rejected(f"{term} must be a number, but holds an indeterminate")
 
@@ -138,21 +169,22 @@ def _require_power(term: Term, region: Region) -> None:
         return require_nonzero(base, region)
     polynomial = normal.Normaliser(region).polynomial(exponent)
     if polynomial is None:
-        return _require_nonnegative(exponent, region)
+        return require_nonnegative(exponent, region)
     if not is_nonnegative(polynomial, region) and not region.decide(polynomial):
         require_nonzero(base, region)
 
 
 @_by_cases
-def _require_nonnegative(term: Term, region: Region) -> None:
+def require_nonnegative(term: Term, region: Region) -> None:
     polynomial = normal.Normaliser(region).polynomial(term)
-    if not (_sign(term, region) >= 0 if polynomial is None else is_nonnegative(polynomial, region)):
+    if not (polynomial is not None and is_nonnegative(polynomial, region)) and _sign(term, region) < 0:
         raise MayFail(f"{term} may be negative", None if polynomial is None else region.open_case(polynomial))
 
 
 @_by_cases
-def _require_integer(term: Term, region: Region) -> None:
-    if term.is_integer or term.op in ("sym", "floor", "ceiling", "factorial"):
+def require_integer(term: Term, region: Region) -> None:
+    """For a number that is defined on the region."""
+    if term.is_integer or term.op in ("sym", "entry", "floor", "ceiling", "factorial"):
         return
     try:
         if normal.Normaliser(region).integer(term) is not None:
@@ -161,14 +193,14 @@ def _require_integer(term: Term, region: Region) -> None:
         raise
     except Rejected:
         raise MayFail(f"{term} may not be an integer") from None
-    if term.op == "sum":
-        return _throughout(_require_integer, term, region)
-    if term.op not in ("add", "mul", "pow", "binomial", "Mod", "min", "max", "abs"):
+    if term.op in RANGES:
+        return _throughout(require_integer, term, region)
+    if not (term.value.definition.is_integer if term.op == "call" else term.op in _KEEP_INTEGERS):
         raise MayFail(f"{term} may not be an integer")
-    for arg in term.args:
-        _require_integer(arg, region)
-    if term.op == "pow":
-        _require_nonnegative(term.args[1], region)
+    for arg in _branches(term, region) if term.op == "If" else term.args:
+        require_integer(arg, region)
+    if term.op in ("pow", "rf", "ff") and term.args[0] != MINUS_ONE:
+        require_nonnegative(term.args[1], region)
 
 
 @_by_cases
@@ -191,13 +223,13 @@ def require_nonzero(term: Term, region: Region) -> None:
     elif op == "g":
         _require_factors(term, region, 1, args[0], lambda j: _q_factor(sub(1, args[1]), args[2], j))
     elif op == "binomial":
-        _require_nonnegative(args[1], region)
+        require_nonnegative(args[1], region)
         with contextlib.suppress(MayFail):
             return _require_factors(term, region, 0, sub(args[1], 1), lambda j: sub(args[0], j))
-        _require_nonnegative(sub(*args), region)
+        require_nonnegative(sub(*args), region)
     elif op in ("qbinomial", "f"):
-        _require_nonnegative(args[1], region)
-        _require_nonnegative(sub(args[0], args[1]), region)
+        require_nonnegative(args[1], region)
+        require_nonnegative(sub(args[0], args[1]), region)
         # Its roots are roots of unity other than 1, and -1 is the only one that a value can be.
         require_nonzero(mul(add(args[2], 1), args[2] if op == "f" else 1), region)
     elif op != "factorial" and not (op == "sym" and term.value not in region.variables):
@@ -223,16 +255,22 @@ def _require_nonzero_form(term: Term, region: Region) -> None:
         raise MayFail(f"{term} may be zero", case)
 
 
+@_by_cases
+def require_positive(term: Term, region: Region) -> None:
+    if _sign(term, region) < 1:
+        raise MayFail(f"{term} is not shown to be positive")
+
+
 def _sign(term: Term, region: Region) -> int:
     """From the shape of a term, with its indeterminates positive: 1 for > 0, 0 for >= 0, -1 for unknown."""
     op, args = term.op, term.args
-    if op == "sym" and term.value not in region.variables:
+    if (op == "sym" and term.value not in region.variables) or (op == "entry" and not term.value.is_integer):
         return 1
     polynomial = normal.Normaliser(region).polynomial(term) if term.free <= region.variables else None
-    if polynomial is not None:
-        return sum(is_nonnegative(polynomial.cleared() - bound, region) for bound in (0, 1)) - 1
-    if op in ("add", "mul"):
-        signs = [_sign(arg, region) for arg in args]
+    if polynomial is not None and is_nonnegative(polynomial, region):
+        return int(is_nonnegative(polynomial.cleared() - 1, region))
+    if op in ("add", "mul", "If"):
+        signs = [_sign(arg, region) for arg in (_branches(term, region) if op == "If" else args)]
         return max(signs) if op == "add" and min(signs) >= 0 else min(signs)
     if op == "pow":
         sign = _sign(args[0], region)
@@ -245,10 +283,31 @@ def _sign(term: Term, region: Region) -> int:
         return int(all(_sign(part, region) >= 0 for part in (args[1], sub(args[0], args[1]))))
     if op == "g":
         return 1 if _sign(sub(args[1], 1), region) >= 0 and _sign(args[2], region) > 0 else -1
+    if op == "rf":
+        return _sign(args[0], region) if _sign(args[1], region) >= 0 else -1
+    if op == "call":
+        return _sign_of_call(term, region)
     if op in RANGES:
         try:
             sign = _sign(*inside(term, region)[:2])
         except Rejected:  # a case in the index is none of the caller's
-            return -1
+            sign = _sign_throughout(term, region)
         return sign if op == "product" or _sign(sub(args[3], args[2]), region) >= 0 else min(sign, 0)
-    return 1 if op == "factorial" else -1
+    return {"factorial": 1, "abs": 0}.get(op, -1)
+
+
+def _sign_throughout(term: Term, region: Region) -> int:
+    for sign, check in ((1, require_positive), (0, require_nonnegative)):
+        with contextlib.suppress(Rejected):
+            _throughout(check, term, region)
+            return sign
+    return -1
+
+
+def _sign_of_call(term: Term, region: Region) -> int:
+    if all(_sign(value, region) > 0 for value in _values_passed(term)):
+        for sign, conditions in term.value.signs.items():
+            places = [normal.Normaliser(region).polynomial(term.value.at(c, term)) for c in conditions]
+            if all(place is not None and region.decide(place) for place in places):
+                return sign
+    return -1

@@ -1,27 +1,25 @@
-"""What is to be proved, and reading its parts from a certificate."""
+"""What is to be proved, and what may be used for it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any
 
-from rankcomb.errors import InputError
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.definitions import unabbreviated
+from rankcomb.prover.kernel.definedness import inside, require_defined, require_number
+from rankcomb.prover.kernel.domains import domain_regions
+from rankcomb.prover.kernel.reading import read_term
 from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.kernel.region import Region, negation
+from rankcomb.prover.kernel.region import Region
 from rankcomb.symbolic.algebra import sub, substitute, tidy
-from rankcomb.symbolic.parser import TextLimits, parse_term
-from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import RANGES, Term, fresh_name, mentions, rewrite, sym
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import RANGES, Term, sym
 
-CERTIFICATE_LIMITS = TextLimits(length=2_000_000, nesting=100)
-MAX_DOMAIN_PARTS = 256
+# What a goal or a fact says of its expression. With any but the first, the expression is a number.
+IS_ZERO, IS_NONNEGATIVE, IS_POSITIVE, IS_INTEGER = "= 0", ">= 0", "> 0", "integer"
+_CLAIMED = {"=": IS_ZERO, ">=": IS_NONNEGATIVE, "<=": IS_NONNEGATIVE, ">": IS_POSITIVE, "<": IS_POSITIVE}
 
 
 @dataclass(frozen=True)
 class Fact:
-    """`expression` is zero on `region`.
+    """`expression` is defined, and has the property, on `region`.
 
     An induction hypothesis holds only where its `measure` is below `level`, which is that same
     measure at the point being proved, written in the variables of the goal that holds the fact.
@@ -31,15 +29,18 @@ class Fact:
     region: Region
     measure: Polynomial | None = None
     level: Polynomial | None = None
+    shows: str = IS_ZERO
+    is_given: bool = False  # one of the certificate's lemmas, which every goal inherits
 
 
 @dataclass(frozen=True)
 class Goal:
-    """Show that `expression` is zero on `region`. It is already known to be defined there."""
+    """Show that `expression` has the property on `region`. It is already known to be defined there."""
 
     expression: Term
     region: Region
     facts: tuple[Fact, ...] = ()
+    shows: str = IS_ZERO
 
     @property
     def names(self) -> frozenset[str]:
@@ -49,97 +50,50 @@ class Goal:
 
     def restricted(self, region: Region, change: Mapping[str, Polynomial]) -> "Goal":
         facts = [replace(f, level=f.level.substitute(change)) if f.level else f for f in self.facts]
-        return Goal(substitute(self.expression, change), region, tuple(facts))
+        return Goal(substitute(self.expression, change), region, tuple(facts), self.shows)
+
+    def as_fact(self, measure: Polynomial | None = None, is_given: bool = False) -> Fact:
+        return Fact(self.expression, self.region, measure, measure, self.shows, is_given)
 
 
-def read_term(text: Any) -> Term:
-    if not isinstance(text, str):
-        raise Rejected("an expression is not text")
-    return _parsed(text)
+def claim_goals(
+    claim: Term,
+    integers: Sequence[str],
+    conditions: Sequence[Term],
+    facts: tuple[Fact, ...] = (),
+    values: Mapping[str, str] | None = None,
+) -> list[Goal]:
+    """The goals whose proofs prove a claim, once both its sides are shown to be defined.
 
-
-@lru_cache(maxsize=1 << 12)
-def _parsed(text: str) -> Term:
-    try:
-        return parse_term(text, CERTIFICATE_LIMITS)
-    except InputError as error:
-        raise Rejected(f"an expression cannot be read: {error}") from None
-
-
-def read_defined(text: Any, region: Region) -> Term:
-    term = read_term(text)
-    require_defined(term, region)
-    return tidy(term)
-
-
-def read_name(text: Any) -> str:
-    term = read_term(text)
-    if term.op != "sym":
-        raise Rejected(f"{text} is not a name")
-    return str(term.value)
-
-
-def read_polynomial(text: Any, region: Region) -> Polynomial:
-    term = read_term(text)
-    polynomial = as_polynomial(term)
-    if polynomial is None or not term.free <= region.variables:
-        raise Rejected(f"{text} is not a polynomial in the integer variables")
-    return polynomial
-
-
-def read_integer(text: Any, region: Region) -> Polynomial:
-    polynomial = read_polynomial(text, region)
-    if not polynomial.is_integer_valued():
-        raise Rejected(f"{text} is not always an integer")
-    return polynomial
-
-
-def domain_regions(
-    integers: Sequence[str], conditions: Sequence[Term], taken: frozenset[str]
-) -> list[Region]:
-    """Regions that cover the domain. A condition that cannot be read as inequalities is left out.
-
-    A floor becomes a new variable t with t <= argument < t + 1, so congruences are inequalities too.
+    `values` gives parts of the claim in other forms, which show why it is defined: the closed form of
+    a sum below a line, say. Each is a goal of its own, and the claim is taken with it in place.
     """
-    base = Region(frozenset(integers))
-    if any(not condition.free <= base.variables for condition in conditions):
-        raise Rejected("a condition holds a symbol that is not an integer")
-    floors: dict[Polynomial, str] = {}
+    if claim.op not in _CLAIMED:
+        raise Rejected("the claim is no equation or inequality")
+    goals: list[Goal] = []
 
-    def name_floor(term: Term) -> Term:
-        nonlocal base
-        if term.op in ("Mod", "ceiling"):
-            return rewrite(unabbreviated(term), name_floor)
-        argument = as_polynomial(term.args[0]) if term.op == "floor" else None
-        if argument is None or not argument.variables <= base.variables:
-            return term
-        if argument not in floors:
-            floors[argument] = name = fresh_name(taken | base.variables)
-            excess = argument - Polynomial.of(name)
-            base = base.with_variable(name).where(excess, negation(excess - 1))
-        return sym(floors[argument])
+    def restated(term: Term, region: Region) -> Term:
+        if values and repr(term) in values:
+            other = read_term(values[repr(term)])
+            if not other.free <= term.free:
+                raise Rejected(f"the value of {term} has a symbol that it lacks")
+            for side in (term, other):
+                require_defined(side, region)
+            goals.append(Goal(sub(tidy(term), tidy(other)), region, facts))
+            return other
+        if term.op in RANGES:
+            for limit in term.args[2:]:
+                require_defined(limit, region)
+            body, inner, index = inside(term, region)
+            return term.with_args([restated(body, inner), sym(index), *term.args[2:]])
+        return term.with_args([restated(arg, region) for arg in term.args])
 
-    alternatives: list[list[Polynomial]] = [[]]
-    for condition in conditions:
-        # An index could capture, or be mistaken for, one of the new variables.
-        plain = not mentions(condition, *RANGES)
-        gap = as_polynomial(rewrite(sub(*condition.args), name_floor)) if plain else None
-        if gap is not None:
-            below, above = negation(gap), negation(-gap)
-            options = {"=": [[gap, -gap]], "!=": [[below], [above]], ">=": [[gap]], "<=": [[-gap]]}
-            chosen = {**options, ">": [[above]], "<": [[below]]}[condition.op]
-            if len(alternatives) * len(chosen) <= MAX_DOMAIN_PARTS:
-                alternatives = [known + option for known in alternatives for option in chosen]
-    return [base.where(*constraints) for constraints in alternatives]
-
-
-def claim_goals(claim: Term, integers: Sequence[str], conditions: Sequence[Term]) -> list[Goal]:
-    """The goals whose proofs prove an equation, once both its sides are shown to be defined."""
-    if claim.op != "=":
-        raise Rejected("the claim is not an equation")
-    goals = []
     for region in domain_regions(integers, conditions, claim.free):
-        for side in claim.args:
+        sides = [restated(side, region) if values else side for side in claim.args]
+        for side in sides:
             require_defined(side, region)
-        goals.append(Goal(sub(*map(tidy, claim.args)), region))
+            if claim.op != "=":
+                require_number(side, region)
+        larger, smaller = map(tidy, sides[::-1] if claim.op[0] == "<" else sides)
+        goals.append(Goal(sub(larger, smaller), region, facts, _CLAIMED[claim.op]))
     return goals

@@ -169,6 +169,8 @@ def pivot(exponents: dict[Base, Polynomial]) -> Base:
 def _direction(normaliser: "Normaliser", base: Ratio) -> int:
     """1 for a base like q or 2q^3, -1 for one like 1/q, and 0 for one that has no ladder."""
     exponents, rest = normaliser.field.exponents(base)
+    if zeros.coincidences(normaliser.field, normaliser.region, base.num, base.den):
+        return 0
     if not exponents or rest.number() is None or any(e.degree for e in exponents.values()):
         return 0
     return 1 if exponents[pivot(exponents)].constant > 0 else -1
@@ -199,6 +201,9 @@ def _plain_height(normaliser: "Normaliser", ladder: Ladder) -> Height | None:
 def _q_height(normaliser: "Normaliser", ladder: Ladder) -> Height | None:
     assert ladder.base is not None
     field = normaliser.field
+    sides = ladder.argument.num, ladder.argument.den, ladder.base.num, ladder.base.den
+    if zeros.coincidences(field, normaliser.region, *sides):
+        raise _Unknown
     exponents, rest = field.exponents(ladder.argument)
     base_exponents, base_sign = field.exponents(ladder.base)
     counted, zero = pivot(base_exponents), Polynomial({})

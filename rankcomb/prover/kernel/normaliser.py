@@ -5,6 +5,7 @@ denominator in it vanishes there, and its value is the term's. Rewriting it so o
 which cannot turn a zero form into another. Hence a zero form proves a zero term.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 from functools import reduce
@@ -16,8 +17,9 @@ from rankcomb.prover.kernel.field import Field, Ratio, constant
 from rankcomb.prover.kernel.forms import Atom, Form, Meaning, Opaque, Power
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues, check_time
 from rankcomb.prover.kernel.region import Region, negation, residues_for
-from rankcomb.symbolic.algebra import fingerprint, sub
-from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.symbolic.algebra import call, div, fingerprint, sub
+from rankcomb.symbolic.polynomial import Entry, Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Term
 
 
@@ -103,11 +105,50 @@ def _symbol(normaliser: Normaliser, term: Term) -> Form:
 def _floor(normaliser: Normaliser, term: Term) -> Form | None:
     polynomial = normaliser.polynomial(term.args[0])
     if polynomial is None:
-        return None
+        return _floor_of_quotient(normaliser, term.args[0])
     if case := residues_for(polynomial):
         raise NeedsCase(case)
     whole = polynomial - polynomial.constant + math.floor(polynomial.constant)
     return Form.of(normaliser.field.from_polynomial(whole))
+
+
+def _floor_of_quotient(normaliser: Normaliser, argument: Term) -> Form | None:
+    """floor((q*m + r)/m) is q + floor(r/m), and that floor is 0 or -1 where r is small."""
+    ratio, region = normaliser.ratio(argument), normaliser.region
+    if ratio is None:
+        return None
+    whole, remainder = map(Ratio, divmod(ratio.num, ratio.den))
+    q, r, m = map(normaliser.field.to_polynomial, (whole, remainder, Ratio(ratio.den)))
+    if q is None or r is None or m is None:
+        return None
+    for value in (0, -1):
+        if region.holds(r - m * value) and region.holds(m * (value + 1) - r - 1):
+            return Form.of(whole + value)
+    return Form.of(whole) + Form.of(normaliser.opaque(call("floor", div(r, m))))
+
+
+def _entry(normaliser: Normaliser, term: Term) -> Form | None:
+    indices = [index for arg in term.args if (index := normaliser.integer(arg)) is not None]
+    if len(indices) < len(term.args):
+        return None
+    entry = Entry(term.value, tuple(indices))
+    return Form.of(normaliser.field.variable(*((None, entry) if term.value.is_integer else (entry, None))))
+
+
+def _call(normaliser: Normaliser, term: Term) -> Form:
+    """An atom, named by its arguments; or its value, where that is a number."""
+    args = [
+        normaliser.integer(a) if kind == "i" else None for kind, a in zip(term.kinds, term.args, strict=True)
+    ]
+    term = term.with_args(
+        old if new is None else new.term() for old, new in zip(term.args, args, strict=True)
+    )
+    if not term.free:
+        with contextlib.suppress(Rejected):
+            value = Evaluator(()).value(term, {})
+            if not isinstance(value, Ratio):
+                return Form.of(constant(value))
+    return Form.of(normaliser.opaque(term))
 
 
 def _conditional(normaliser: Normaliser, term: Term) -> Form | None:
@@ -120,6 +161,8 @@ _RULES: dict[str, Callable[[Normaliser, Term], Form | None]] = {
     "sym": _symbol,
     "add": lambda normaliser, term: reduce(add, map(normaliser.form, term.args)),
     "mul": lambda normaliser, term: reduce(mul, map(normaliser.form, term.args)),
+    "entry": _entry,
+    "call": _call,
     "floor": _floor,
     "If": _conditional,
     "pow": powers.power,

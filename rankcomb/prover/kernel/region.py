@@ -9,12 +9,14 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from rankcomb.prover.kernel.refusals import Case, NeedsCase, Residues, Sign, check_time
-from rankcomb.symbolic.polynomial import Monomial, Polynomial
+from rankcomb.symbolic.polynomial import Entry, Monomial, Polynomial
 from rankcomb.symbolic.terms import fresh_name
 
 MAX_ROWS = 600
+MAX_INSTANCES = 64
 
 # The inequality `sum of coefficient * monomial + constant >= 0`, as left part -> constant.
 _Left = tuple[tuple[Monomial, int], ...]
@@ -26,36 +28,102 @@ def negation(polynomial: Polynomial) -> Polynomial:
     return -polynomial.cleared() - 1
 
 
+class Assumption(NamedTuple):
+    """`polynomial >= 0` for all integer `indices` that make every guard >= 0. Their names start with @."""
+
+    indices: tuple[str, ...]
+    guards: tuple[Polynomial, ...]
+    polynomial: Polynomial
+
+    def substitute(self, values: Mapping[str, Polynomial]) -> "Assumption":
+        guards = tuple(guard.substitute(values) for guard in self.guards)
+        return Assumption(self.indices, guards, self.polynomial.substitute(values))
+
+    def chained(self) -> list["Assumption"]:
+        """If it bounds each step c[i + 1] - c[i] by a constant: the sum of those bounds from @a to @b."""
+        i, first, last = self.indices[0], Polynomial.of("@a"), Polynomial.of("@b")
+        if len(self.indices) != 1 or any(guard.slope(i) is None for guard in self.guards):
+            return []
+        for entry in self.polynomial.entries:
+            start = Polynomial.of(entry) * self.polynomial.terms.get((entry,), 0)
+            rest = self.polynomial - start + start.substitute({i: Polynomial.of(i) + 1})
+            if not rest.degree:
+                total = start.substitute({i: first}) - start.substitute({i: last}) + rest * (last - first)
+                # Each guard is linear in the index, so it holds throughout if it does at one end.
+                ends = [g.substitute({i: first if (g.slope(i) or 0) > 0 else last - 1}) for g in self.guards]
+                return [Assumption(("@a", "@b"), (*ends, last - first), total)]
+        return []
+
+    def instances(self, entries: Iterable[Entry]) -> list["Assumption"]:
+        """With indices that make one of its entries one of these. Any others would be sound too."""
+        options: dict[str, dict[Polynomial, None]] = {name: {} for name in self.indices}
+        for own, other in itertools.product(self.polynomial.entries, entries):
+            for pattern, index in zip(own.indices, other.indices, strict=False):
+                names = pattern.variables & options.keys()
+                if own.family == other.family and len(names) == 1:
+                    (name,) = names
+                    value = Polynomial.of(name) + (index - pattern) * (pattern.slope(name) or 0)
+                    if name not in value.variables and value.is_integer_valued():
+                        options[name][value] = None
+        choices = itertools.islice(itertools.product(*options.values()), MAX_INSTANCES)
+        return [self.substitute(dict(zip(options, values, strict=True))) for values in choices]
+
+
 @dataclass(frozen=True)
 class Region:
-    """The integer values of `variables` that make every constraint >= 0."""
+    """The integer values of `variables`, and the sequences, that make every constraint >= 0."""
 
     variables: frozenset[str]
     constraints: tuple[Polynomial, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
     def where(self, *constraints: Polynomial) -> "Region":
         rows = _rows((*self.constraints, *constraints))
-        return Region(self.variables, tuple(Polynomial({**dict(left), (): c}) for left, c in rows.items()))
+        kept = tuple(Polynomial({**dict(left), (): c}) for left, c in rows.items())
+        return Region(self.variables, kept, self.assumptions)
 
     def with_variable(self, name: str) -> "Region":
-        return Region(self.variables | {name}, self.constraints)
+        return Region(self.variables | {name}, self.constraints, self.assumptions)
+
+    @property
+    def closed_assumptions(self) -> tuple[Assumption, ...]:
+        """Those that say the same of the sequences at every point."""
+        return tuple(
+            a
+            for a in self.assumptions
+            if all(p.variables <= set(a.indices) for p in (*a.guards, a.polynomial))
+        )
+
+    def known(self, *polynomials: Polynomial) -> tuple[Polynomial, ...]:
+        """The constraints, and what the assumptions say of the entries in them and in `polynomials`."""
+        if not self.assumptions:
+            return self.constraints
+        entries = {entry for p in (*self.constraints, *polynomials) for entry in p.entries}
+        return _with_instances(self.constraints, self.assumptions, tuple(sorted(entries)))
 
     def substitute(self, values: Mapping[str, Polynomial]) -> "Region":
         variables = (self.variables - set(values)).union(*[value.variables for value in values.values()])
-        return Region(variables).where(*[constraint.substitute(values) for constraint in self.constraints])
+        assumptions = tuple(assumption.substitute(values) for assumption in self.assumptions)
+        return Region(variables, (), assumptions).where(*[c.substitute(values) for c in self.constraints])
 
     def is_empty(self) -> bool:
-        return _is_infeasible(self.constraints)
+        return _is_infeasible(self.known())
 
     def holds(self, polynomial: Polynomial) -> bool:
         """Whether `polynomial >= 0` is shown for every point."""
         if not polynomial.degree and polynomial.constant >= 0:
             return True
-        return _is_infeasible((*self.constraints, negation(polynomial)))
+        return _is_infeasible((*self.known(polynomial), negation(polynomial)))
 
     def excludes(self, *equations: Polynomial) -> bool:
         """Whether it is shown that no point makes all the `equations` zero."""
-        return _is_infeasible((*self.constraints, *equations, *[-equation for equation in equations]))
+        return _is_infeasible((*self.known(*equations), *equations, *[-equation for equation in equations]))
+
+    def implies(self, assumption: Assumption) -> bool:
+        # Named apart from the indices of the region's own assumptions.
+        names = {name: Polynomial.of(f"%{name}") for name in assumption.indices}
+        _, guards, polynomial = assumption.substitute(names)
+        return assumption in self.assumptions or self.where(*guards).holds(polynomial)
 
     def decide(self, polynomial: Polynomial) -> bool:
         """True if `polynomial >= 0` everywhere, False if nowhere."""
@@ -71,6 +139,19 @@ class Region:
             if not self.holds(polynomial) and not self.holds(negation(polynomial)):
                 return Sign(polynomial)
         return None
+
+
+@lru_cache(maxsize=1 << 12)
+def _with_instances(
+    constraints: tuple[Polynomial, ...], assumptions: tuple[Assumption, ...], entries: tuple[Entry, ...]
+) -> tuple[Polynomial, ...]:
+    known = dict.fromkeys(constraints)
+    for assumption in assumptions:
+        for general in assumption.chained() or [assumption]:
+            for instance in general.instances(entries):
+                if all(_is_infeasible((*constraints, negation(guard))) for guard in instance.guards):
+                    known[instance.polynomial] = None
+    return tuple(known)
 
 
 def residues_for(polynomial: Polynomial) -> Residues | None:

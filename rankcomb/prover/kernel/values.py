@@ -1,22 +1,32 @@
-"""The exact value of a term at one integer point: a fraction, or a rational function."""
+"""The exact value of a term at one integer point: a fraction, or a rational function.
 
+A point may hold sequences, each as a function under its key. A sequence of indeterminates that it
+lacks gets a generator for each entry that is met.
+"""
+
+import contextlib
 import math
 import operator
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpz, fmpz_mpoly_ctx
 
 from rankcomb.counting.polynomials import gaussian_binomial
 from rankcomb.prover.kernel.field import MAX_BITS, MAX_DEGREE, Ratio, constant
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
-from rankcomb.symbolic.terms import RANGES, Number, Term, magnitude
+from rankcomb.symbolic.terms import RANGES, Family, Number, Term, magnitude
 
 Value = Number | Ratio
 
 MAX_TERMS = 1_000_000
 MAX_DENOMINATOR_BITS = 300_000
 MAX_GAUSSIAN_DEGREE = 40_000
+MAX_ENTRIES = 64
+MAX_PENDING_CALLS = 5_000
+MAX_REMEMBERED_CALLS = 500_000
+NESTED_CALLS = 12  # on Python's own stack
 
 _COMPARISONS = {
     "=": operator.eq,
@@ -36,14 +46,44 @@ class Undefined(Rejected):
         self.symbols = symbols
 
 
+# A function, its arguments, and the sequences of the point.
+Call = tuple[Any, tuple[Value, ...], tuple[tuple[str, Any], ...]]
+
+
+def call_text(call: Call) -> str:
+    function, values, _ = call
+    shown = ["..." if isinstance(v, Ratio) or _bits(v) > 99 else str(v) for v in values[: function.arity]]
+    return f"{function.name}({', '.join(shown)})"
+
+
+class Endless(TooBig):
+    """A recursion came back to a call, or ran on past the limit. `calls` wait each on the next."""
+
+    def __init__(self, calls: list[Call]) -> None:
+        super().__init__(
+            f"the recursion of {calls[0][0].name} does not end within {MAX_PENDING_CALLS:,} calls"
+        )
+        self.calls = calls
+
+
+class _Postponed(Exception):
+    """Python's stack is deep enough."""
+
+
 class Evaluator:
     def __init__(self, indeterminates: Collection[str]) -> None:
-        self.names = sorted(indeterminates)
-        self.context = fmpz_mpoly_ctx.get(("v", max(1, len(self.names))), "lex")
+        self.names = sorted(name for name in indeterminates if not name.endswith("[]"))
+        self._sequences = {name for name in indeterminates if name.endswith("[]")}
+        self.context = fmpz_mpoly_ctx.get(
+            ("v", max(1, len(self.names) + MAX_ENTRIES * bool(self._sequences))), "lex"
+        )
+        self._calls: dict[Call, Value] = {}
+        self._pending: dict[Call, None] = {}
+        self._floor = 0  # how many of the pending calls are off Python's stack
         self.generators = dict(zip(self.names, map(Ratio, self.context.gens()), strict=False))
         self._gaussians: dict[tuple[int, int, Value], Value] = {}
 
-    def value(self, term: Term, point: Mapping[str, Value]) -> Value:
+    def value(self, term: Term, point: Mapping[str, Any]) -> Value:
         op, args = term.op, term.args
         if op == "num":
             value: Value = term.value
@@ -60,17 +100,75 @@ class Evaluator:
         if op == "mul":
             return _product(values)
         try:
+            if op == "entry":
+                return self._entry(term.value, [*map(_integer, values)], point)
+            if op == "call":
+                values = [
+                    _integer(v) if kind == "i" else v for kind, v in zip(term.kinds, values, strict=True)
+                ]
+                sequences = tuple(item for item in point.items() if item[0].endswith("[]"))
+                return self._call((term.value, tuple(values), sequences))
             return self._function(op, values)
         except Undefined as undefined:
             raise Undefined(f"{term} {undefined}", term.free) from None
+        except Endless:
+            raise
         except TooBig as size:
+            if self._pending:
+                raise
             raise TooBig(f"{term} is too large: {size}") from None
 
-    def holds(self, condition: Term, point: Mapping[str, Value]) -> bool:
-        sides = [_number(self.value(side, point)) for side in condition.args]
-        return bool(_COMPARISONS[condition.op](*sides))
+    def holds(self, condition: Term, point: Mapping[str, Any]) -> bool:
+        return compare(condition.op, *[self.value(side, point) for side in condition.args])
 
-    def _range(self, term: Term, point: Mapping[str, Value]) -> Value:
+    def _entry(self, family: Family, indices: list[int], point: Mapping[str, Any]) -> Value:
+        if family.key in point:
+            value: Value = point[family.key](*indices)
+            return value
+        name = f"{family.name}[{', '.join(map(str, indices))}]"
+        if family.key not in self._sequences:
+            raise Rejected(f"{name} has no value")
+        if name not in self.generators:
+            if len(self.names) == self.context.nvars():
+                raise TooBig(f"the limit is {MAX_ENTRIES} entries of sequences")
+            self.generators[name] = Ratio(self.context.gen(len(self.names)))
+            self.names.append(name)
+        return self.generators[name]
+
+    def _call(self, call: Call) -> Value:
+        """A deep recursion is unwound into `_pending`, and taken up again from its deepest call."""
+        if call in self._calls:
+            return self._calls[call]
+        if call in self._pending or len(self._pending) >= MAX_PENDING_CALLS:
+            raise Endless([*self._pending, call])
+        is_outermost, self._pending[call] = not self._pending, None
+        if not is_outermost:
+            if len(self._pending) - self._floor > NESTED_CALLS:
+                raise _Postponed
+            return self._finish_last()
+        if len(self._calls) > MAX_REMEMBERED_CALLS:
+            self._calls.clear()
+        try:
+            while self._pending:
+                self._floor = len(self._pending)
+                with contextlib.suppress(_Postponed):
+                    self._finish_last()
+        except Undefined:
+            raise Undefined(f"needs {call_text(next(reversed(self._pending)))}, which has no value") from None
+        finally:
+            self._pending.clear()
+        return self._calls[call]
+
+    def _finish_last(self) -> Value:
+        check_time()
+        call = function, values, sequences = next(reversed(self._pending))
+        self._calls[call] = self.value(
+            function.body, dict([*zip(function.symbols, values, strict=True), *sequences])
+        )
+        del self._pending[call]
+        return self._calls[call]
+
+    def _range(self, term: Term, point: Mapping[str, Any]) -> Value:
         body, index = term.args[:2]
         limits = [self.value(limit, point) for limit in term.args[2:]]
         try:
@@ -97,7 +195,7 @@ class Evaluator:
         if op == "factorial":
             return _rising(1, _natural(first))
         if op == "binomial":
-            return _binomial(_number(first), _integer(last))
+            return _binomial(first, _integer(last))
         if op in ("rf", "ff"):
             return _rising(first if op == "rf" else first - last + 1, _integer(last))
         if op == "qpochhammer":
@@ -134,6 +232,10 @@ class Evaluator:
                 _homogeneous(gaussian_binomial(n, k), base).num, base.den**degree
             )
         return self._gaussians[n, k, q]
+
+
+def compare(relation: str, left: Value, right: Value) -> bool:
+    return bool(_COMPARISONS[relation](_number(left), _number(right)))
 
 
 def _homogeneous(coefficients: list[int], x: Ratio) -> Ratio:
@@ -215,10 +317,10 @@ def _rising(x: Value, count: int) -> Value:
     return _product([1, *[x + j for j in range(count)]])
 
 
-def _binomial(top: Number, k: int) -> Value:
+def _binomial(top: Value, k: int) -> Value:
     if k < 0:
         return 0
-    if top.denominator == 1 and top >= 0:
+    if not isinstance(top, Ratio) and top.denominator == 1 and top >= 0:
         _require_bits(min(int(top), min(k, int(top) - k) * _bits(top)))
         return math.comb(int(top), k)
     return _rising(top - k + 1, k) * _power(_rising(1, k), -1)

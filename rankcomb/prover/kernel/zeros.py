@@ -8,7 +8,7 @@ from flint import fmpz_mpoly
 from rankcomb.prover.kernel.field import Base, Field, Ratio, factor
 from rankcomb.prover.kernel.refusals import Case, MayFail
 from rankcomb.prover.kernel.region import Region, negation
-from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.polynomial import Entry, Polynomial
 
 MAX_COORDINATE_SYSTEMS = 120
 MAX_COMPARED_TERMS = 60
@@ -16,10 +16,22 @@ MAX_COMPARED_TERMS = 60
 Exponents = dict[Base, Polynomial]
 
 
+def coincidences(field: Field, region: Region, *polynomials: fmpz_mpoly) -> list[Polynomial]:
+    """Entries such as x[i] and x[j] are one indeterminate where i = j. These are the gaps that may vanish."""
+    entries = {v.base for v in field.variables if isinstance(v.base, Entry)}
+    used = sorted(entries and entries & {variable.base for variable in field.used(*polynomials)})
+    gaps = [
+        [a - b for a, b in zip(left.indices, right.indices, strict=True)]
+        for left, right in itertools.combinations(used, 2)
+        if (left.family, len(left.indices)) == (right.family, len(right.indices))
+    ]
+    return [gap for pair in gaps if not region.excludes(*pair) for gap in pair]
+
+
 def require_no_zero(polynomial: fmpz_mpoly, field: Field, region: Region) -> None:
     if polynomial.is_zero():
         raise MayFail("it is zero")
-    if all(variable.integer is None for variable in field.used(polynomial)):
+    if all(v.integer is None for v in field.used(polynomial)) and not coincidences(field, region, polynomial):
         return
     # Two terms are judged whole: 1 - q^(6n) is simpler than its factors.
     parts = [polynomial] if len(polynomial) == 2 else []
@@ -54,11 +66,13 @@ def _has_no_zero(polynomial: fmpz_mpoly, field: Field, region: Region, suspects:
             is_nonnegative(c - 1, region) for c in signed
         ):
             return True
-    if len(polynomial) == 2 and not any(coefficient.degree for coefficient in coefficients):
+    if gaps := coincidences(field, region, polynomial):
+        suspects += gaps
+    elif len(polynomial) == 2 and not any(coefficient.degree for coefficient in coefficients):
         # The two terms cancel only if each indeterminate and each prime has the same exponent in both.
         first = polynomial.context().term(*reversed(next(iter(polynomial.terms()))))
         return _never_all_zero(field.exponents(Ratio(first, polynomial - first))[0], region, suspects)
-    if len(groups) <= MAX_COMPARED_TERMS:
+    elif len(groups) <= MAX_COMPARED_TERMS:
         for coefficient, mine in zip(coefficients, powers, strict=True):
             # A term that no other can cancel.
             if _integer_has_no_zero(coefficient, region, suspects) and all(
@@ -106,13 +120,15 @@ def is_nonnegative(polynomial: Polynomial, region: Region) -> bool:
 
 def _in_slacks(polynomial: Polynomial, region: Region) -> Iterator[Polynomial]:
     """`polynomial`, with the values of some constraints (named +0, +1, ...) as its variables."""
-    linear = [constraint for constraint in region.constraints if constraint.degree == 1]
-    for size in range(1, len(region.variables) + 1):
+    linear = [constraint for constraint in region.known(polynomial) if constraint.degree == 1]
+    for size in range(1, len(region.variables) + len(polynomial.entries) + 1):
         for chosen in itertools.combinations(linear, size):
             rewritten, pending = polynomial, list(chosen)
             while pending:
                 constraint = pending.pop()
-                name = min((v for v in constraint.variables if v[0] != "+"), default=None)
+                name = min(
+                    (v for v in constraint.unknowns if v[0] != "+" and constraint.slope(v)), default=None
+                )
                 if name is not None:
                     slack = Polynomial.of(f"+{len(pending)}")
                     change = {name: Polynomial.of(name) + (slack - constraint) / constraint.terms[name,]}

@@ -3,7 +3,8 @@
 from functools import partial
 
 from rankcomb.prover.kernel.definitions import RECURSIONS, apply_equation, unabbreviated
-from rankcomb.prover.kernel.goals import Goal, read_term
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.reading import read_term
 from rankcomb.prover.kernel.refusals import Sign
 from rankcomb.prover.search.tactics import Proof, Tactic, by_case, make_step, take
 from rankcomb.symbolic.algebra import mul, tidy
@@ -50,7 +51,7 @@ def _from_recursion(goal: Goal, function: str, algebra: Tactic) -> Proof:
         *weights, called = part.args if part.op == "mul" else (ONE, part)
         pairs: zip[tuple[Term, Term]] = zip(head.args, called.args, strict=True)
         at = {name.value: value for name, value in pairs if name.value in goal.region.variables}
-        instances.append({"fact": 0, "at": at, "times": mul(*weights)})
+        instances.append({"fact": len(goal.facts), "at": at, "times": mul(*weights)})
     unfold = make_step("unfold", function=function)
 
     def directly(part: Goal) -> Proof:

@@ -1,11 +1,11 @@
 """The proof search: what to try on a goal, and in which order."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from rankcomb.prover.kernel.forms import Form, Opaque
-from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.goals import IS_ZERO, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign, TooBig, check_time
 from rankcomb.prover.kernel.values import Evaluator
@@ -47,6 +47,13 @@ class Search:
     swapped: bool = False
     depth: int = 0
     inductions: int = 0
+    induct: str | None = None  # the variable that the user names for the first induction
+    setbacks: list[Stuck] = field(default_factory=list, compare=False)  # shared by all that stem from it
+
+    def start(self, goal: Goal) -> Proof:
+        if goal.shows != IS_ZERO:
+            raise Stuck("no method applies to an inequality")
+        return self.solve(goal)
 
     def solve(self, goal: Goal) -> Proof:
         check_time()
@@ -214,7 +221,7 @@ def _without_dead_branches(term: Term, normaliser: Normaliser) -> Term:
         term = term.args[1 if truth else 2]
     if term.op in RANGES or term.op == "If" or not term.args:
         return term
-    return Term(term.op, *[_without_dead_branches(arg, normaliser) for arg in term.args])
+    return term.with_args([_without_dead_branches(arg, normaliser) for arg in term.args])
 
 
 def _shortened(term: Term) -> str:

@@ -58,6 +58,13 @@ def take(goal: Goal, step: dict[str, Any], *tactics: Tactic) -> Proof:
     return Proof(goal, step, tuple(tactics[min(i, len(tactics) - 1)](g) for i, g in enumerate(subgoals)))
 
 
+def replayed(goal: Goal, steps: Iterator[dict[str, Any]]) -> Proof:
+    """The proof that the next of `steps` make."""
+    if (step := next(steps, None)) is None:
+        raise Stuck("the steps end too early")
+    return take(goal, step, lambda part: replayed(part, steps))
+
+
 def _recovering(tactic: Tactic, name: str, value: Polynomial) -> Tactic:
     def run(goal: Goal) -> Proof:
         try:
@@ -97,7 +104,7 @@ def equality(region: Region) -> tuple[str, Polynomial] | Residues | None:
         for name, slope in slopes.items():
             if slope in (1, -1):
                 return name, Polynomial.of(name) - constraint * slope
-        if constraint.degree == 1:
+        if constraint.degree == 1 and not constraint.entries:
             smallest = min(abs(int(slope)) for slope in slopes.values() if slope)
             return Residues(
                 next(name for name, slope in slopes.items() if slope and slope % smallest), smallest

@@ -49,7 +49,7 @@ def close_ranges(term: Term, region: Region) -> Term:
     if term.op == "If" and (truth := Normaliser(region).truth(term.args[0])) is not None:
         return close_ranges(term.args[1 if truth else 2], region)
     if term.op not in RANGES:
-        return tidy(Term(term.op, *[close_ranges(arg, region) for arg in term.args]))
+        return tidy(term.with_args([close_ranges(arg, region) for arg in term.args]))
     ends = limits(term, region)
     if ends is None:
         return term

@@ -15,8 +15,8 @@ from rankcomb.prover.kernel.refusals import Rejected, TooBig
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import FAR, lower_bound
 from rankcomb.symbolic.algebra import add, call, div, mul, power
-from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
-from rankcomb.symbolic.terms import Number, Term, num, sym
+from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial, unknown_term
+from rankcomb.symbolic.terms import Number, Term, num
 
 MAX_ABSORBED_STEPS = 12
 MAX_PRETTY_TERMS = 3000
@@ -40,7 +40,7 @@ def simplified(term: Term, region: Region) -> Term:
 
 
 def _base_term(base: Base) -> Term:
-    return sym(base) if isinstance(base, str) else num(base)
+    return unknown_term(base) if isinstance(base, str) else num(base)
 
 
 def _powers(exponents: dict[Base, Polynomial]) -> Term:

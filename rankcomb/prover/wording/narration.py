@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rankcomb.prover.kernel.definitions import ABBREVIATIONS, RECURSIONS
-from rankcomb.prover.kernel.goals import read_polynomial, read_term
+from rankcomb.prover.kernel.reading import read_polynomial, read_term
 from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.search.tactics import Proof
 from rankcomb.symbolic.algebra import add, mul, sub, tidy

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from rankcomb.errors import InputError
-from rankcomb.prover.kernel.goals import CERTIFICATE_LIMITS
 from rankcomb.symbolic.latex import GREEK, latex
-from rankcomb.symbolic.parser import parse_conditions, parse_term
+from rankcomb.symbolic.parser import AS_PRINTED, parse_conditions, parse_term
 from rankcomb.symbolic.terms import Term, rewrite, sym
+from rankcomb.symbolic.vocabulary import CERTIFICATE_LIMITS
 
 # Longer formulas would run off the page, so they stay text, which can be broken anywhere.
 MAX_TYPESET = 110
@@ -60,9 +60,9 @@ def _mathematics(text: str) -> str | None:
 
     plain = _NAMED_VALUE.sub(stand_in, text)
     for read in (
-        lambda: [parse_term(plain, CERTIFICATE_LIMITS)],
-        lambda: parse_conditions(plain, CERTIFICATE_LIMITS),
-        lambda: [parse_term(name, CERTIFICATE_LIMITS) for name in plain.split(",")],
+        lambda: [parse_term(plain, CERTIFICATE_LIMITS, AS_PRINTED)],
+        lambda: parse_conditions(plain, CERTIFICATE_LIMITS, AS_PRINTED),
+        lambda: [parse_term(name, CERTIFICATE_LIMITS, AS_PRINTED) for name in plain.split(",")],
     ):
         try:
             terms = read()

@@ -9,7 +9,8 @@ import plain
 import pytest
 
 from rankcomb import prove
-from rankcomb.prover.kernel.certificate import verify_certificate, write_certificate
+from rankcomb.prover.certificates import write_certificate, written_part
+from rankcomb.prover.kernel.certificate import verify_certificate
 from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.field import GENERATORS, factor
 from rankcomb.prover.kernel.normaliser import Normaliser
@@ -140,7 +141,7 @@ def test_a_forged_proof_stops_at_the_rule_it_misuses(rule, claim, given, steps):
     conditions = parse_conditions(given)
     integers = sorted(frozenset().union(*[condition.free for condition in conditions]))
     with pytest.raises(Rejected, match=rf"\({rule}\) fails|lacks 'binomial'"):
-        verify_certificate(write_certificate(parse_term(claim), integers, conditions, steps))
+        verify_certificate(write_certificate(written_part(parse_term(claim), integers, conditions, steps)))
 
 
 def test_a_formula_is_not_used_at_its_pole():
@@ -148,7 +149,7 @@ def test_a_formula_is_not_used_at_its_pole():
     steps = prove("g(N, 1, x) = 1").certificate["proof"]
     steps[0]["equals"] += "*x/x"
     with pytest.raises(Rejected, match=r"\(formula\) fails: 0 may be zero"):
-        verify_certificate(write_certificate(parse_term("g(0, 1, 0) = 0"), [], [], steps))
+        verify_certificate(write_certificate(written_part(parse_term("g(0, 1, 0) = 0"), [], [], steps)))
 
 
 def test_a_polynomial_that_would_take_hours_to_factor_is_refused():
@@ -162,7 +163,9 @@ def test_a_polynomial_that_would_take_hours_to_factor_is_refused():
 def test_an_empty_domain_certifies_nothing():
     with pytest.raises(Rejected, match="contradictory"):
         verify_certificate(
-            write_certificate(parse_term("1 = 0"), [], parse_conditions("1 < 0"), [step("empty")])
+            write_certificate(
+                written_part(parse_term("1 = 0"), [], parse_conditions("1 < 0"), [step("empty")])
+            )
         )
 
 

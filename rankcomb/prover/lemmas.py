@@ -1,0 +1,83 @@
+"""The lemmas that a user offers with `using`: verdicts, claims, or claims with their conditions."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from rankcomb.errors import InputError
+from rankcomb.prover.certificates import Part
+from rankcomb.prover.checking import certified
+from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.verdict import Verdict
+from rankcomb.symbolic.definitions import Definitions, equations_of, is_named, key_of
+from rankcomb.symbolic.terms import SIGNATURES
+from rankcomb.symbolic.vocabulary import Vocabulary
+
+
+class Lemma(NamedTuple):
+    """A claim to prove first. One from a verdict has its proof, which rests on the lemmas at `uses`."""
+
+    claim: Any
+    given: Any
+    proved: Part | None = None
+    uses: tuple[int, ...] = ()
+    is_offered: bool = True  # and not just needed by another lemma
+
+
+def read_lemmas(using: Any, define: list[Any]) -> tuple[list[Lemma], list[str]]:
+    """The lemmas in the order of their proofs, and the definitions that verdicts among them bring."""
+    lemmas: list[Lemma] = []
+    brought: list[str] = []
+    for item in _items(using):
+        item = getattr(item, "verdict", None) or item  # a Derivation stands for its proof
+        if isinstance(item, Verdict):
+            if item.certificate is None:
+                raise InputError(f"a lemma must be proved, and this one is {item.status}: {item.claim}")
+            item = item.certificate
+        if isinstance(item, Mapping):
+            try:
+                vocabulary = certified(item).vocabulary
+            except Rejected as rejection:
+                raise InputError(f"the certificate of a lemma is rejected: {rejection}") from None
+            brought += _new_definitions(vocabulary, Definitions(*define, *brought))
+            _add_proved(item, lemmas)
+        elif isinstance(item, tuple | list):
+            if len(item) != 2:
+                raise InputError(f"a lemma with conditions is a pair (claim, given), not {item!r}")
+            lemmas.append(Lemma(*item))
+        else:
+            claim, *given = re.split(r"\bgiven\b", item, maxsplit=1) if isinstance(item, str) else [item]
+            lemmas.append(Lemma(claim, given))
+    return lemmas, brought
+
+
+def _items(using: Any) -> list[Any]:
+    if isinstance(using, tuple) and len(using) == 2 and not isinstance(using[0], Verdict | tuple):
+        raise InputError("`using` takes a list: write using=[(claim, given)], or using=[claim, claim]")
+    return list(using) if isinstance(using, list | tuple) else [] if using is None else [using]
+
+
+def _add_proved(certificate: Mapping[str, Any], lemmas: list[Lemma]) -> None:
+    places: list[int] = []
+    for part in (*certificate.get("lemmas", ()), certificate):
+        kept = {key: part[key] for key in ("claim", "domain", "values", "proof") if key in part}
+        uses = tuple(places[position] for position in part.get("uses", ()))
+        known = [i for i, lemma in enumerate(lemmas) if (lemma.proved, lemma.uses) == (kept, uses)]
+        places.append(known[0] if known else len(lemmas))
+        if not known:
+            lemmas.append(Lemma(None, None, kept, uses, is_offered=False))
+    lemmas[places[-1]] = lemmas[places[-1]]._replace(is_offered=True)
+
+
+def _new_definitions(vocabulary: Vocabulary, known: Definitions) -> Iterator[str]:
+    """A lemma's names must mean what they mean in the claim."""
+    taken = {name for name, _ in known.bodies}
+    for function in vocabulary.functions:
+        if function.name in taken:
+            arguments, body = known.bodies.get(key_of(function), ((), None))
+            if (arguments, repr(body)) != (function.definition.arguments, function.definition.body):
+                raise InputError(f"{function.name} has one definition in a lemma and another in the claim")
+        elif function.name in SIGNATURES:
+            raise InputError(f"a lemma defines {function.name} anew; give the claim that definition too")
+    own = [function.name for function in vocabulary.functions if not is_named(function)]
+    yield from (text for name, text in zip(own, equations_of(vocabulary), strict=True) if name not in taken)

@@ -1,0 +1,194 @@
+"""The definitions that a user gives, with the named numbers; and the vocabulary that some terms need of them.
+
+Text is first read with `Definitions.scope`, which knows only the names of the functions. Then
+`Definitions.vocabulary` settles what each takes from outside, and `bound` gives the calls their meaning.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from rankcomb.errors import InputError
+from rankcomb.symbolic.equations import Equation, joined, read_equation, split_equations
+from rankcomb.symbolic.named_numbers import NAMED_NUMBERS
+from rankcomb.symbolic.parser import Head, Scope, parse_term
+from rankcomb.symbolic.polynomial import as_polynomial
+from rankcomb.symbolic.terms import RANGES, Family, Term, integer_symbols, rewrite, subterms, sym
+from rankcomb.symbolic.vocabulary import Definition, Function, Vocabulary, vocabulary_of
+
+Key = tuple[str, int]  # a function's name, and the number of its arguments
+
+
+def key_of(function: Any) -> Key:
+    return function.name, function.arity
+
+
+def _called(*terms: Term) -> list[Key]:
+    return [key_of(part.value) for term in terms for part in subterms(term) if part.op == "call"]
+
+
+class Definitions:
+    """`texts` hold equations. A name that they define hides a named number."""
+
+    def __init__(self, *texts: str, named: bool = True) -> None:
+        if stray := [text for text in texts if not isinstance(text, str)]:
+            raise InputError(f"`define` takes text such as 'F(0) = 1; F(n) = n*F(n-1)', not {stray[0]!r}")
+        parts = [part for text in dict.fromkeys(texts) for part in split_equations(text)]
+        own_names = {head.name for head, _ in parts}
+        library = _named().equations if named else {}
+        self.named = {key: found for key, found in library.items() if key[0] not in own_names}
+        heads = dict.fromkeys([*[head for head, _ in parts], *[Head(*key) for key in self.named]])
+        self.scope = Scope(tuple(heads))
+        self.equations: dict[Key, list[Equation]] = {}
+        for head, text in parts:
+            self.equations.setdefault(key_of(head), []).append(read_equation(text, self.scope))
+        self.bodies = {key: joined(equations) for key, equations in self.equations.items()}
+        if named:
+            self.bodies |= {key: _named().bodies[key] for key in self.named}
+
+    def needed(self, terms: Iterable[Term]) -> list[Key]:
+        """The functions that the terms call, directly or not."""
+        keys = list(dict.fromkeys(_called(*terms)))
+        for key in keys:
+            called = _called(self.bodies[key][1])
+            if key in self.named and (hidden := [other for other in called if other not in self.named]):
+                raise InputError(f"{key[0]} is defined through {hidden[0][0]}, which your definitions hide")
+            keys += [other for other in dict.fromkeys(called) if other not in keys]
+        return keys
+
+    def written(self, terms: Iterable[Term]) -> tuple[str, ...]:
+        """The user's equations that bear on the terms, as they were read: a line for each function."""
+        keys = self.needed(terms)
+        return tuple("; ".join(map(repr, found)) for key, found in self.equations.items() if key in keys)
+
+    def vocabulary(self, terms: Sequence[Term], also: Iterable[Term] = ()) -> Vocabulary:
+        """For terms, and `also` terms whose symbols and sequences are all integers. Nothing is stated yet."""
+        conditions = list(also)
+        keys = sorted(self.needed([*terms, *conditions]))
+        outside = self._outside(keys)
+        integers: dict[Key, frozenset[str]] = dict.fromkeys(keys, frozenset())
+        sequences = frozenset(
+            part.value.name for c in conditions for part in subterms(c) if part.op == "entry"
+        )
+        while True:  # an integer's place in one function makes integers of what others pass to it
+            definitions = [self._definition(key, outside[key], integers[key], sequences) for key in keys]
+            vocabulary = vocabulary_of(tuple(definitions), sequences)
+            found = {key_of(f): integer_symbols(f.body) for f in vocabulary.functions}
+            places = frozenset().union(*found.values(), *[_integer_places(t, vocabulary) for t in terms])
+            more = sequences | {name[:-2] for name in places if name.endswith("[]")}
+            more |= {
+                name[:-2] for key in _called(*conditions) for name in outside[key] if name.endswith("[]")
+            }
+            if more == sequences and all(found[key] <= integers[key] for key in keys):
+                return vocabulary
+            integers, sequences = {key: integers[key] | found[key] for key in keys}, more
+
+    def _outside(self, keys: Sequence[Key]) -> dict[Key, frozenset[str]]:
+        """The symbols and sequences that each function takes from outside, itself or through others."""
+        own = {key: body.free - set(arguments) for key in keys for arguments, body in [self.bodies[key]]}
+        outside = {key: own[key].union(*[own[k] for k in self.needed([self.bodies[key][1]])]) for key in keys}
+        for key in keys:
+            for equation in self.equations.get(key, ()):
+                indices = {part.args[1].value for part in subterms(equation.right) if part.op in RANGES}
+                if clash := outside[key] & (equation.variables | indices | set(self.bodies[key][0])):
+                    raise InputError(
+                        f"{min(clash)} has two meanings in the definition of {key[0]}: an argument or an "
+                        "index in one equation, and a symbol from outside in another"
+                    )
+        return outside
+
+    def _definition(
+        self, key: Key, outside: frozenset[str], integers: frozenset[str], sequences: frozenset[str]
+    ) -> Definition:
+        arguments, body = self.bodies[key]
+        parameters = tuple(sorted(name for name in outside if not name.endswith("[]")))
+        families = sorted({name[:-2] for name in outside if name.endswith("[]")} - sequences)
+        kept = tuple(name for name in arguments + parameters if name in integers)
+        return Definition(key[0], arguments, repr(body), kept, parameters, tuple(families))
+
+
+def _integer_places(term: Term, vocabulary: Vocabulary) -> frozenset[str]:
+    return integer_symbols(bound(term, vocabulary))
+
+
+@cache
+def _named() -> Definitions:
+    return Definitions(NAMED_NUMBERS, named=False)
+
+
+def is_named(function: Function) -> bool:
+    """Whether a function is the named number of its name, and no user's function that hides it."""
+    known = _named().bodies.get(key_of(function))
+    if known is None or (function.definition.arguments, function.definition.body) != (
+        known[0],
+        repr(known[1]),
+    ):
+        return False
+    others = {part.value for part in subterms(function.body) if part.op == "call"} - {function}
+    return all(map(is_named, others))
+
+
+def equations_of(vocabulary: Vocabulary) -> tuple[str, ...]:
+    """Text that defines the functions of a vocabulary again, apart from the named numbers."""
+    own = [function.definition for function in vocabulary.functions if not is_named(function)]
+    return tuple(f"{d.name}({', '.join(d.arguments)}) = {d.body}" for d in own)
+
+
+def bound(term: Term, vocabulary: Vocabulary) -> Term:
+    """`term` with its calls and entries in the meaning that `vocabulary` gives them."""
+
+    def visit(part: Term) -> Term:
+        if part.op == "entry":
+            return Term(
+                "entry",
+                *part.args,
+                value=Family(part.value.name, part.value.name in vocabulary.integer_sequences),
+            )
+        if part.op != "call":
+            return part
+        function = vocabulary.function(*key_of(part.value))
+        values = part.args[function.arity :] or tuple(map(sym, function.parameters))
+        if len(values) != len(function.parameters):
+            raise InputError(
+                f"after ';', {function.name} takes the values of ({', '.join(function.parameters)})"
+            )
+        return Term("call", *part.args[: function.arity], *values, value=function)
+
+    return rewrite(term, visit)
+
+
+def with_integer_arguments(
+    vocabulary: Vocabulary, terms: Sequence[tuple[Term, Collection[str]]]
+) -> Vocabulary:
+    """Take as integers the arguments that only ever are, in terms with these integer symbols.
+
+    The kernel can then use the conditions on them, as it must to see that 1/(n - k) is defined.
+    """
+    integers = {key_of(f): set(f.symbols) for f in vocabulary.functions}
+
+    def visit(term: Term, known: frozenset[str]) -> None:
+        if term.op == "call":
+            for name, arg in zip(term.value.symbols, term.args, strict=True):
+                polynomial = as_polynomial(arg)
+                is_integer = polynomial and polynomial.is_integer_valued() and arg.free <= known
+                if not is_integer and name not in term.value.definition.integers:
+                    integers[key_of(term.value)].discard(name)
+        for position, arg in enumerate(term.args):
+            visit(arg, known | term.args[1].free if term.op in RANGES and not position else known)
+
+    before = None
+    while before != (before := sum(map(len, integers.values()))):
+        for term, known in [*terms, *[(f.body, integers[key_of(f)]) for f in vocabulary.functions]]:
+            visit(term, frozenset(known))
+    definitions = [
+        f.definition._replace(integers=tuple(name for name in f.symbols if name in integers[key_of(f)]))
+        for f in vocabulary.functions
+    ]
+    return vocabulary_of(tuple(definitions), vocabulary.integer_sequences)
+
+
+def parse_defined(text: str, *define: str) -> Term:
+    """Text that may call the named numbers and what `define` defines, ready to evaluate."""
+    definitions = Definitions(*define)
+    term = parse_term(text, scope=definitions.scope)
+    return bound(term, definitions.vocabulary([term]))
