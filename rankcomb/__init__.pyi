@@ -24,6 +24,7 @@ from .errors import RankcombError as RankcombError
 from .errors import TooLargeError as TooLargeError
 from .errors import UnsupportedError as UnsupportedError
 from .inference import TestResult as TestResult
+from .inference import TestResults as TestResults
 from .inference import friedman_test as friedman_test
 from .inference import haldane_smith_test as haldane_smith_test
 from .inference import jonckheere_test as jonckheere_test

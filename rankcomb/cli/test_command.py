@@ -204,6 +204,10 @@ def _as_json(result: Result, groups: list[tuple[str, int]]) -> str:
         unwritable = isinstance(value, Fraction) or (isinstance(value, float) and not math.isfinite(value))
         return str(value) if unwritable else value
 
-    record = {field.name: getattr(result, field.name) for field in fields(result) if field.name != "sizes"}
+    record = {
+        field.name: getattr(result, field.name)
+        for field in fields(result)
+        if field.name not in ("sizes", "_location")
+    }
     record["groups"] = [{"label": label, "size": size} for label, size in groups]
     return json.dumps(plain(record), indent=2)

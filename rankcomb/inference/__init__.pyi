@@ -14,4 +14,7 @@ from .procedures.tukey import tukey_ordered_test as tukey_ordered_test
 from .procedures.tukey import tukey_unordered_test as tukey_unordered_test
 from .procedures.wilcoxon import rank_sum_test as rank_sum_test
 from .procedures.wilcoxon import signed_rank_test as signed_rank_test
+from .result import Comparison as Comparison
+from .result import ConfidenceInterval as ConfidenceInterval
 from .result import TestResult as TestResult
+from .rows import TestResults as TestResults

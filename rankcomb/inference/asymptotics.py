@@ -1,29 +1,27 @@
 """The limit laws. Their tails are fractions of floating-point precision, so that they cannot underflow."""
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from rankcomb.counting.tails.contour import fraction_from_log
+from rankcomb.inference.pvalues import Event, LimitLaw
+from rankcomb.inference.shapes import Shape
 from rankcomb.numerics.continuous_tails import log_chi_square_tail, log_normal_tail
 
-FEWEST_TELLING = 10
-MANY_GROUPS = 30
+
+def normal_limit(event: Event, variance: Fraction, shape: Shape, continuity: Fraction | int = 0) -> LimitLaw:
+    excess = event.observed - event.mean
+    side = {"less": -1, "greater": 1}.get(event.alternative, (excess > 0) - (excess < 0))
+    z = deviate(excess - side * continuity, variance) or 0.0
+    return LimitLaw(event.probability(Normal(event.mean, variance, continuity)), shape, z)
 
 
-def sums_are_near_normal(sizes: Sequence[int], ties: np.ndarray) -> bool:
-    """Whether each group can expect enough values off the commonest one, or the groups are many.
-
-    No total size helps a group of three, or data that are all zero but for a few.
-    """
-    N = sum(sizes)
-    telling = N - int(ties.max())
-    if len(sizes) >= MANY_GROUPS:
-        return telling >= MANY_GROUPS * FEWEST_TELLING
-    return min(sizes) * telling >= N * FEWEST_TELLING
+def chi_square_limit(statistic: Fraction, shape: Shape) -> LimitLaw:
+    pvalue = fraction_from_log(log_chi_square_tail(statistic, shape.freedom))
+    return LimitLaw(pvalue, shape, df=shape.freedom)
 
 
 class Normal(NamedTuple):
@@ -51,10 +49,6 @@ def deviate(excess: Fraction | int, variance: Fraction) -> float:
 
 def normal_tail(z: float) -> Fraction:
     return fraction_from_log(log_normal_tail(z))
-
-
-def chi_square_tail(statistic: Fraction, freedom: int) -> Fraction:
-    return fraction_from_log(log_chi_square_tail(statistic, freedom))
 
 
 def both_tail(a: float, b: float, correlation: float) -> Fraction:

@@ -2,29 +2,26 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, Protocol, get_args
 
-import numpy as np
-
 from rankcomb.arguments import require_choice, whole_number
+from rankcomb.counting.costs import rates
 from rankcomb.counting.tails.contour import ContourTails
 from rankcomb.errors import TooLargeError, UnsupportedError
 from rankcomb.inference.resampling import Resampled, Resampling
 from rankcomb.inference.result import TestResult, log10, shown
+from rankcomb.inference.shapes import Shape
 from rankcomb.limits import current_limit, work_limit
 
 Method = Literal["auto", "exact", "contour", "monte-carlo", "asymptotic"]
 Alternative = Literal["two-sided", "less", "greater"]
 TwoSided = Literal["doubled", "distance"]
 
-# What "auto" lets one method spend, by its estimate.
-INTERACTIVE_SECONDS = 2.0
-INTERACTIVE_GIGABYTES = 1.0
-RESAMPLES = 99_999
-FEWEST_RESAMPLES = 19
+# The levels down to which a note may say that a limit law holds.
+LADDER = (0.05, 0.01, *(10.0**-power for power in (3, 4, 5, 6, 8, 10, 15, 20, 50, 100)))
 
 
 class Tails(Protocol):
@@ -64,6 +61,18 @@ class Event:
         return min(Fraction(1), law.cdf(self.mean - distance) + law.at_least(self.mean + distance))
 
 
+class LimitLaw(NamedTuple):
+    """A large-sample p-value, with the deviate or the degrees of freedom that gave it.
+
+    The `shape` says how far it can be trusted. Without one, "auto" takes it once resampling is too slow.
+    """
+
+    pvalue: Fraction
+    shape: Shape | None = None
+    z: float | None = None
+    df: int | None = None
+
+
 @dataclass(frozen=True)
 class Null:
     """An event, and the ways that a test has to find its probability. Each refuses work past the limit."""
@@ -71,10 +80,9 @@ class Null:
     event: Event
     exact: Callable[[], Fraction]
     resampling: Resampling
-    asymptotic: Callable[[], Fraction] | None
+    asymptotic: Callable[[], LimitLaw] | None
     contour: Callable[[], ContourTails] | None = None
     constant: bool = False  # the statistic cannot vary, as when all the data are equal
-    near_limit: bool = True  # whether "auto" may trust the limit law once the data are large
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,8 @@ class PValue:
     n_resamples: int | None = None
     seed: int | None = None
     notes: tuple[str, ...] = ()
+    z: float | None = None
+    df: int | None = None
 
     def doubled(self) -> "PValue":
         error = None if self.standard_error is None else 2 * self.standard_error
@@ -98,6 +108,7 @@ class PValue:
         alternative: str | None,
         sizes: tuple[int, ...],
         *notes: str,
+        effect: tuple[str, Fraction | float] | None = None,
         **details: Any,
     ) -> TestResult:
         return TestResult(
@@ -116,6 +127,10 @@ class PValue:
             seed=self.seed,
             details=details,
             notes=(*notes, *self.notes),
+            z=self.z,
+            df=self.df,
+            effect_name=effect[0] if effect else None,
+            effect_size=float(effect[1]) if effect else None,
         )
 
 
@@ -126,29 +141,22 @@ class Settings(NamedTuple):
 
 
 def find_pvalue(null: Null, settings: Settings) -> PValue:
-    """The probability of the event by the method asked for; "auto" takes the first that is quick."""
-    method, n_resamples, seed = settings = _checked(settings)
+    """The probability of the event by the method asked for; "auto" takes the best that is quick."""
+    settings = checked(settings)
+    method = settings.method
     offered = ["auto", "exact", *["contour"] * bool(null.contour), "monte-carlo"]
     offered += ["asymptotic"] * bool(null.asymptotic)
     if method not in offered:
         raise UnsupportedError(f"this test has no method {method!r}; it has {', '.join(map(repr, offered))}")
     if null.constant:
         return PValue(Fraction(1), "exact" if method == "auto" else method)
-    if method != "auto":
-        return _by_method(null, settings)
+    return _by_best_method(null, settings) if method == "auto" else _by_method(null, settings)
 
+
+def quickly(seconds: float = rates.INTERACTIVE_SECONDS) -> AbstractContextManager[None]:
+    """The work limit under which "auto" tries a method."""
     limit = current_limit()
-    seconds = min(limit.seconds, INTERACTIVE_SECONDS)
-    for method in ("exact", "contour"):
-        if method in offered:
-            with suppress(TooLargeError), work_limit(seconds, min(limit.gigabytes, INTERACTIVE_GIGABYTES)):
-                return _by_method(null, settings._replace(method=method))
-    affordable = int(seconds / null.resampling.seconds_each)
-    if n_resamples is None and affordable < RESAMPLES:
-        if null.asymptotic and null.near_limit:
-            return PValue(null.asymptotic(), "asymptotic")
-        n_resamples = max(affordable, FEWEST_RESAMPLES)
-    return _by_resampling(null, n_resamples or RESAMPLES, seed)
+    return work_limit(min(limit.seconds, seconds), min(limit.gigabytes, rates.INTERACTIVE_GIGABYTES))
 
 
 def one_or_both_sides(
@@ -163,12 +171,42 @@ def one_or_both_sides(
     return side, found[side].doubled()
 
 
-def _checked(settings: Settings) -> Settings:
+def checked(settings: Settings) -> Settings:
     method, n_resamples, seed = settings
     require_choice("method", method, get_args(Method))
     if n_resamples is not None:
         n_resamples = whole_number("n_resamples", n_resamples, 1)
     return Settings(method, n_resamples, whole_number("seed", seed))
+
+
+def _by_best_method(null: Null, settings: Settings) -> PValue:
+    limit = null.asymptotic() if null.asymptotic and settings.n_resamples is None else None
+    shape = limit.shape if limit else None
+    error = shape.error(rates.JUDGED_LEVEL).total if shape else math.inf
+    seconds = rates.BRIEF_SECONDS if error < rates.NEGLIGIBLE_ERROR else rates.INTERACTIVE_SECONDS
+    for method in ("exact", "contour") if null.contour else ("exact",):
+        with suppress(TooLargeError), quickly(seconds):
+            return _by_method(null, settings._replace(method=method))
+    if settings.n_resamples:
+        return _by_resampling(null, settings.n_resamples, settings.seed)
+
+    affordable = int(min(current_limit().seconds, rates.INTERACTIVE_SECONDS) / null.resampling.seconds_each)
+    curtailed = affordable < rates.RESAMPLES
+    if limit and (error < rates.SLIGHT_ERROR or (curtailed and (error < rates.TOLERABLE_ERROR or not shape))):
+        return _by_limit_law(limit)
+    number = min(max(affordable, rates.FEWEST_RESAMPLES), rates.RESAMPLES)
+    if number >= rates.TELLING_RESAMPLES:
+        return _by_resampling(null, number, settings.seed)
+    # A law that errs on the safe side still tells more than resamples that could not reach its p-value.
+    errs_safely = shape and shape.error(rates.JUDGED_LEVEL).too_small < rates.TOLERABLE_ERROR
+    if limit and errs_safely and limit.pvalue * (number + 1) < 1:
+        return _by_limit_law(limit)
+    drawn = _by_resampling(null, number, settings.seed)
+    note = (
+        f"No quick method is reliable here: no limit law holds for these data, and {number:,} resamples give "
+        "only a coarse p-value. To wait for a finer one, pass n_resamples (--resamples)."
+    )
+    return replace(drawn, notes=(note, *drawn.notes))
 
 
 def _by_method(null: Null, settings: Settings) -> PValue:
@@ -179,19 +217,37 @@ def _by_method(null: Null, settings: Settings) -> PValue:
         value = null.event.probability(tails)
         return PValue(value, "contour", relative_error=tails.relative_error)
     if settings.method == "asymptotic" and null.asymptotic:
-        return PValue(null.asymptotic(), "asymptotic")
-    return _by_resampling(null, settings.n_resamples or RESAMPLES, settings.seed)
+        return _by_limit_law(null.asymptotic())
+    return _by_resampling(null, settings.n_resamples or rates.RESAMPLES, settings.seed)
+
+
+def _by_limit_law(limit: LimitLaw) -> PValue:
+    return PValue(limit.pvalue, "asymptotic", notes=_cautions(limit), z=limit.z, df=limit.df)
+
+
+def _cautions(limit: LimitLaw) -> tuple[str, ...]:
+    """What a reader must know of the limit law at the p-value that it gave."""
+    shape, pvalue = limit.shape, float(limit.pvalue)
+    if shape is None or shape.error(pvalue).total < rates.NOTEWORTHY_ERROR:
+        return ()
+    if shape.error(pvalue).too_small < rates.TOLERABLE_ERROR:
+        return ("The limit law errs on the safe side here, so the true p-value may be much smaller.",)
+    if safe := [level for level in LADDER if shape.error(level).too_small < rates.NOTEWORTHY_ERROR]:
+        if safe[-1] <= pvalue:
+            return ("The limit law is rough for these data.",)
+        return (f"For these data the limit law is safe only down to about {safe[-1]:g}, and no guide below.",)
+    return ("The limit law does not hold for these data, so it may be far from the true p-value.",)
 
 
 def _by_resampling(null: Null, n_resamples: int, seed: int) -> PValue:
-    law = Resampled(null.resampling, null.event.observed, n_resamples, np.random.default_rng(seed))
-    value = null.event.probability(law)
+    value = null.event.probability(Resampled(null.resampling, null.event.observed, n_resamples, seed))
     times = 2 if null.event.doubles else 1
     share = value / times
     notes = []
     if share == Fraction(1, n_resamples + 1):
         notes.append("No resample was as extreme as the data, so the true p-value may be far smaller.")
         if null.asymptotic:
-            notes.append(f"The asymptotic p-value is {shown(null.asymptotic())}.")
+            limit = null.asymptotic()
+            notes.append(" ".join([f"The asymptotic p-value is {shown(limit.pvalue)}.", *_cautions(limit)]))
     error = times * math.sqrt(share * (1 - share) / n_resamples)
     return PValue(value, "monte-carlo", None, error, n_resamples, seed, tuple(notes))

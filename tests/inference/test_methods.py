@@ -255,5 +255,5 @@ def test_auto_trusts_no_limit_law_for_a_tiny_group_or_a_rare_value():
         tiny = rc.kruskal_wallis_test(rng.normal(size=3), *rng.normal(size=(2, 3000)))
         ample = rc.kruskal_wallis_test(*rng.normal(size=(3, 3000)))
         many = rc.kruskal_wallis_test(*rng.normal(size=(2000, 3)))
-    assert [r.method for r in (rare, tiny, ample, many)] == ["monte-carlo"] * 2 + ["asymptotic"] * 2
+    assert [r.method for r in (rare, tiny, many, ample)] == ["monte-carlo"] * 3 + ["asymptotic"]
     assert rare.pvalue == pytest.approx(3**-4, abs=4 * rare.standard_error)

@@ -5,6 +5,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import sympy
 
@@ -23,6 +24,8 @@ FORMS = {
     "nullable": lambda values: pd.Series(values, dtype="Float64"),
     "nullable float32": lambda values: pd.Series(values, dtype="Float32"),
     "categorical": lambda values: pd.Series(values, dtype="category"),
+    "polars": pl.Series,
+    "polars float32": lambda values: pl.Series(values, dtype=pl.Float32),
     "masked": np.ma.array,
 }
 
@@ -61,6 +64,8 @@ def test_pitman_does_not_depend_on_the_scale(method):
         [1, Decimal("NaN"), 3],
         np.ma.array([1, 2, 3], mask=[0, 1, 0]),
         pd.Series([1, pd.NA, 3], dtype="Int64"),
+        pl.Series([1, None, 3]),
+        pl.Series([1, None, 3], dtype=pl.Float32),
     ],
 )
 def test_a_missing_value_is_named_or_omitted(sample):
@@ -92,7 +97,10 @@ def test_omitting_keeps_a_layout_whole_and_birth_ranks_in_place():
         (lambda: rc.rank_sum_test(3, [1]), "x must be a sequence of numbers"),
         (lambda: rc.rank_sum_test({1: 2}, [1]), "x must be a sequence of numbers"),
         (lambda: rc.rank_sum_test(np.ones((2, 2)), [1]), "one-dimensional"),
-        (lambda: rc.rank_sum_test(pd.Categorical(["a"], ordered=True), [1]), "cat.codes"),
+        (
+            lambda: rc.rank_sum_test(pd.Categorical(["a"], ordered=True), [1]),
+            "x holds the categories a, and y holds numbers",
+        ),
         (lambda: rc.kruskal_wallis_test([[1], [2]]), r"test\(\*groups\)"),
         (lambda: rc.signed_rank_test([1, 2], [1]), "x has 2, y has 1"),
         (lambda: rc.signed_rank_test([math.inf], [1]), "infinite"),
@@ -115,3 +123,40 @@ def test_bad_data_is_named(call, message):
 
 def test_the_floats_of_sympy_and_mpmath_are_numbers():
     assert rc.rank_sum_test([sympy.Float("0.1"), mpmath.mpf("2.5")], [0.1, 2.5]).statistic == 2
+
+
+LEVELS = ["poor", "fair", "good"]
+ORDERED = {
+    "pandas": lambda words, levels=LEVELS: pd.Series(pd.Categorical(words, levels, ordered=True)),
+    "categorical": lambda words, levels=LEVELS: pd.Categorical(words, levels, ordered=True),
+    "polars": lambda words, levels=LEVELS: pl.Series(words, dtype=pl.Enum(levels)),
+}
+
+
+@pytest.mark.parametrize("form", ORDERED.values(), ids=ORDERED)
+def test_ordered_categories_are_ranked_by_their_levels(form):
+    x, y = form(["good", "fair", None, "good"]), form(["poor", "fair", "poor", "poor"])
+    for test in rc.rank_sum_test, rc.signed_rank_test, rc.kruskal_wallis_test, rc.pitman_test:
+        result = test(x, y, nan_policy="omit")
+        assert tuple(result) == tuple(test([3, 2, None, 3], [1, 2, 1, 1], nan_policy="omit"))
+        assert result.estimate is None
+        assert ("equally spaced" in repr(result)) == (test in (rc.signed_rank_test, rc.pitman_test))
+    with pytest.raises(rc.InputError, match="the same ordered categories"):
+        rc.rank_sum_test(y, form(["good"], sorted(LEVELS)))
+    with pytest.raises(rc.InputError, match="one sample needs numbers"):
+        rc.signed_rank_test(y)
+
+
+def test_categories_keep_their_own_order_and_unordered_ones_are_refused():
+    grades = [pd.Categorical([grade], [3, 2, 1], ordered=True) for grade in (1, 3)]
+    assert rc.rank_sum_test(*grades).statistic == 1
+    for words in pd.Series(["a"], dtype="category"), pl.Series(["a"], dtype=pl.Categorical):
+        with pytest.raises(rc.InputError, match="pass an ordered Categorical"):
+            rc.rank_sum_test(words, words)
+
+
+def test_polars_keeps_its_rows_and_its_long_integers():
+    rows = [[1, 2], [4, 3], [6, 5]]
+    assert rc.slippage_test(pl.DataFrame(rows, orient="row")) == rc.slippage_test(rows)
+    for column in pl.Series([2**60 + 1, None]), pd.Series([2**60 + 1, None], dtype="Int64"):
+        assert rc.rank_sum_test(column, [2**60], nan_policy="omit").statistic == 1

@@ -85,6 +85,29 @@ BOUNDED_MOVE_SECONDS, BOUNDED_BIT_SECONDS, BOUNDED_BIT_PAIR_SECONDS = 8e-8, 2e-1
 PAIRING_MOVE_SECONDS, PAIRING_COUNT_SECONDS, PAIRING_PRODUCT_SECONDS = 1e-7, 4e-10, 1e-10
 PAIRING_SET_BYTES, PAIRING_COUNT_BYTES = 600, 14
 
+# Tests on data: what "auto" lets one method spend, and the errors that it accepts in a limit law
+INTERACTIVE_SECONDS, INTERACTIVE_GIGABYTES = 2.0, 1.0
+RESAMPLES, TELLING_RESAMPLES, FEWEST_RESAMPLES = 99_999, 9_999, 19
+JUDGED_LEVEL = 0.001  # the relative errors below are those of a p-value of this size
+NEGLIGIBLE_ERROR, BRIEF_SECONDS = 1e-4, 0.1  # beside so good a law, exact and contour get so little time
+SLIGHT_ERROR = 0.01  # better than all the resamples
+TOLERABLE_ERROR = 0.1  # better than fewer of them
+NOTEWORTHY_ERROR = 0.5  # at the observed p-value
+
+# Tests on data: their costs. The _WORK of a resample counts values shuffled in the same time.
+HANDED_SCORE_SECONDS = 1e-6  # to hand a score to a law of `null`
+STRATUM_SECONDS = 3e-4  # to estimate and count the least law
+SHUFFLE_SECONDS, RESAMPLE_BYTES, RESAMPLE_BATCH_SECONDS = 1.2e-8, 20, 0.01
+PICK_WORK, FEW_PICKS = 4, 8  # members are picked where the pool is so many times as large
+TABLE_CELL_WORK, TABLE_BATCH = 20, 512
+SIGN_WORK, SUMMED_SHUFFLE_WORK, MOSTELLER_GROUP_WORK, MATRIX_WORK = 0.5, 1.5, 10, 0.01
+LAYOUT_BATCH_VALUES = 10_000
+MOSTELLER_BIT_PAIR_SECONDS = 2e-12
+ONE_TEST_SECONDS, PACING_TESTS, SHARED_LAWS = 1e-4, 5, 16
+PACKED_SCORES = 40  # the rows of an array with so few values get their laws in one integer
+LISTED_DIFFERENCES = 2**20
+COUNTED_VALUE_BYTES, SHEET_CELL_BYTES = 120, 150
+
 # Orders and their lattices
 ORDER_RANK_BYTES = 100
 LISTED_ORDER_SECONDS, LISTED_ORDER_BYTES = 4e-6, 250

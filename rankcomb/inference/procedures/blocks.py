@@ -1,27 +1,45 @@
 """Tests that rank within blocks: Friedman's, and Haldane and Smith's within sibships."""
 
-from collections import defaultdict
+import itertools
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
 from rankcomb.errors import InputError
-from rankcomb.inference.asymptotics import Normal, chi_square_tail
-from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, TwoSided, find_pvalue
+from rankcomb.inference.asymptotics import chi_square_limit
+from rankcomb.inference.categories import require_numbers, spacing_notes
+from rankcomb.inference.pairwise import with_pairwise
+from rankcomb.inference.procedures.wilcoxon import signed_rank_test
+from rankcomb.inference.pvalues import (
+    Alternative,
+    Event,
+    LimitLaw,
+    Method,
+    Null,
+    Settings,
+    TwoSided,
+    find_pvalue,
+)
 from rankcomb.inference.ranking import rank_within_rows
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
+from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, as_list, numbered, read_blocks, read_column
-from rankcomb.inference.score_sums import sum_of_squares
-from rankcomb.null.linear import haldane_smith
+from rankcomb.inference.score_sums import listed_scores, sum_of_squares
+from rankcomb.inference.shapes import Moments, Shape
+from rankcomb.inference.sharing import shared
+from rankcomb.inference.strata import first_sum_over_strata, stacked
 from rankcomb.null.quadratic import friedman
 
 LATEST_BIRTH_RANK = 10**6
 
 
+@along_axis()
 def friedman_test(
     *treatments: Sample,
+    pairwise: bool = False,
     method: Method = "auto",
     n_resamples: int | None = None,
     seed: int = 0,
@@ -30,36 +48,57 @@ def friedman_test(
     """Friedman's test. Each treatment has one value for each block, and values are ranked within blocks.
 
     The statistic is χ²_r, adjusted for ties. `nan_policy="omit"` leaves out incomplete blocks.
+    `pairwise` adds a signed-rank test of each two treatments, over the same blocks.
 
     >>> friedman_test([1, 1, 2, 1], [2, 3, 3, 2], [3, 4, 5, 6]).exact_pvalue
     Fraction(1, 216)
     """
-    doubled = rank_within_rows(read_blocks(treatments, numbered(treatments, "treatments"), nan_policy))
-    blocks, k = doubled.shape
-    centred = doubled - (k + 1)
+    table = read_blocks(treatments, numbered(treatments, "treatments"), nan_policy)
+    doubled, (blocks, k), settings = rank_within_rows(table), table.shape, Settings(method, n_resamples, seed)
+    statistic, null = _friedman_null(doubled - (k + 1))
+    result = find_pvalue(null, settings).result(
+        "Friedman test",
+        ("chi-square", statistic),
+        None,
+        (blocks,) * k,
+        effect=("Kendall's W", statistic / (blocks * (k - 1))),
+        rank_sums=tuple((doubled.sum(axis=0) / 2).tolist()),
+    )
+    if not pairwise:
+        return result
+
+    def test(i: int, j: int) -> TestResult:
+        return signed_rank_test(table[:, i], table[:, j], **settings._asdict())
+
+    return with_pairwise(
+        result, list(itertools.combinations(range(k), 2)), test, *spacing_notes(treatments[0])
+    )
+
+
+def _friedman_null(centred: np.ndarray) -> tuple[Fraction, Null]:
     # A block of equal values adds the same to every treatment.
-    centred = centred[centred.any(axis=1)]
-    within = int((centred * centred).sum())
+    pools, k = np.sort(centred[centred.any(axis=1)]), centred.shape[1]
+    within, key = int(sum_of_squares(pools, about_mean=False)), ("friedman", pools)
     statistic = (k - 1) * sum_of_squares(centred.sum(axis=0)) / (within or 1)
 
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        return (shuffled(centred, rng, count).sum(axis=1).astype(float) ** 2).sum(axis=1) * (k - 1) / within
+        return (shuffled(pools, rng, count).sum(axis=1).astype(float) ** 2).sum(axis=1) * (k - 1) / within
 
     def exact() -> Fraction:
-        tied = within < len(centred) * k * (k * k - 1) // 3
-        return friedman(k, len(centred), scores=centred.tolist() if tied else None).at_least(statistic)
+        tied = within < len(pools) * k * (k * k - 1) // 3
+        law = shared(lambda: friedman(k, len(pools), scores=listed_scores(pools) if tied else None), *key)
+        return law.at_least(statistic)
 
-    null = Null(
-        Event(statistic),
-        exact,
-        Resampling(draw, 2 * centred.size, float(statistic)),
-        lambda: chi_square_tail(statistic, k - 1),
-        constant=not within,
-    )
-    rank_sums = tuple((doubled.sum(axis=0) / 2).tolist())
-    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
-        "Friedman test", ("chi-square", statistic), None, (blocks,) * k, rank_sums=rank_sums
-    )
+    def asymptotic() -> LimitLaw:
+        moments, f = Moments.of(pools), k - 1
+        shares = moments.variance * k / within
+        # The statistic's variance is exactly 2f(1 − Σ shares²), and skewed blocks skew each treatment's sum.
+        skewness = f * math.sqrt(0.4 / (k - 2)) * float(moments.skewness @ shares**1.5) if k > 2 else 0
+        step = float(np.diff(pools).max(axis=1).min()) / math.sqrt(within / k)
+        return chi_square_limit(statistic, Shape(skewness, -2 * f * float(shares @ shares), step, f))
+
+    resampling = Resampling(draw, 2 * pools.size, float(statistic), key=key)
+    return statistic, Null(Event(statistic), exact, resampling, asymptotic, constant=not within)
 
 
 def haldane_smith_test(
@@ -88,30 +127,31 @@ def haldane_smith_test(
     )
     if len(orders) != len(families):
         raise InputError(f"there are {len(families)} sibships, but birth_ranks for {len(orders)}")
-    kinds: dict[tuple[tuple[int, ...], int], int] = defaultdict(int)
-    observed, sizes = 0, []
-    for position, (family, order) in enumerate(zip(families, orders, strict=True)):
-        affected, ranks = _read_sibship(family, order, position, nan_policy)
-        if len(ranks):
-            kinds[tuple(sorted(ranks.tolist())), int(affected.sum())] += 1
-            observed += int(ranks[affected].sum())
-            sizes.append(len(ranks))
+    members = [
+        _read_sibship(*pair, place, nan_policy)
+        for place, pair in enumerate(zip(families, orders, strict=True))
+    ]
+    sizes = [len(affected) + len(others) for affected, others in members if len(affected) or len(others)]
     if not sizes:
         raise InputError("sibships has no members")
-    null = _sibships_null(kinds, observed, alternative, two_sided)
+    pools = stacked(((len(pair[0]), len(pair[1])), np.concatenate(pair)) for pair in members)
+    null = first_sum_over_strata(pools, alternative, two_sided, continuity=Fraction(1, 2))
+    observed = sum(int(affected.sum()) for affected, _ in members)
     return find_pvalue(null, Settings(method, n_resamples, seed)).result(
         "Haldane–Smith birth-order test",
         ("sum of birth ranks", observed),
         alternative,
         tuple(sizes),
-        expected=float(null.event.mean),
+        expected=float(observed - null.event.observed + null.event.mean),
     )
 
 
 def _read_sibship(
     family: Sample, order: Sample | None, position: int, nan_policy: NanPolicy
 ) -> tuple[np.ndarray, np.ndarray]:
+    """The birth ranks of the affected, and of the others."""
     name = f"sibships[{position}]"
+    require_numbers(family, "a sibship")
     states, missing = read_column(family, name, nan_policy)
     ranks = np.arange(1, len(states) + 1)
     if order is not None:
@@ -126,34 +166,4 @@ def _read_sibship(
     if (wrong := ~missing & (states != 0) & (states != 1)).any():
         place = int(wrong.argmax())
         raise InputError(f"{name}[{place}] must be 1 for affected or 0 for not, and is {states[place]}")
-    return states[~missing] == 1, ranks[~missing].astype(np.int64)
-
-
-def _sibships_null(
-    kinds: dict[tuple[tuple[int, ...], int], int], observed: int, alternative: str, two_sided: str
-) -> Null:
-    """`kinds` counts the sibships by their birth ranks and their number of affected."""
-    mean = variance = Fraction(0)
-    for (ranks, affected), times in kinds.items():
-        size = len(ranks)
-        mean += Fraction(times * affected * sum(ranks), size)
-        variance += (
-            times * affected * (size - affected) * sum_of_squares(np.array(ranks)) / (size**2 - size or 1)
-        )
-    event = Event(observed, alternative, two_sided, mean)
-
-    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        total = np.zeros(count)
-        for (ranks, affected), times in kinds.items():
-            total += shuffled(np.tile(ranks, (times, 1)), rng, count)[:, :, :affected].sum(axis=(1, 2))
-        return total
-
-    return Null(
-        event,
-        lambda: event.probability(
-            haldane_smith([kind for kind, times in kinds.items() for _ in range(times)])
-        ),
-        Resampling(draw, 2 * sum(len(ranks) * times for (ranks, _), times in kinds.items())),
-        lambda: event.probability(Normal(mean, variance, continuity=Fraction(1, 2))),
-        constant=not variance,
-    )
+    return ranks[~missing & (states == 1)].astype(np.int64), ranks[~missing & (states == 0)].astype(np.int64)

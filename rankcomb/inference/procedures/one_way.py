@@ -1,6 +1,8 @@
 """Tests of independent samples by their sums of scores: ranks, normal scores, the data, or 0 and 1."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, get_args
@@ -9,13 +11,23 @@ import numpy as np
 
 from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
-from rankcomb.inference.asymptotics import chi_square_tail
+from rankcomb.inference.categories import spacing_notes
+from rankcomb.inference.pairwise import with_pairwise
 from rankcomb.inference.procedures.normal_scores import expected_order_statistics
+from rankcomb.inference.procedures.wilcoxon import rank_sum_test
 from rankcomb.inference.pvalues import Alternative, Event, Method, Settings, TwoSided, find_pvalue
 from rankcomb.inference.ranking import group_labels, group_sums, rank
 from rankcomb.inference.result import TestResult
+from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, as_float, as_integers, numbered, read_groups
-from rankcomb.inference.score_sums import between_groups_null, first_sum_null
+from rankcomb.inference.score_sums import (
+    between_groups_null,
+    between_groups_statistic,
+    first_sum_null,
+    with_chi_square,
+)
+from rankcomb.inference.sharing import shared
+from rankcomb.inference.strata import Strata, between_groups_over_strata
 from rankcomb.null.patterns import median
 
 MedianTies = Literal["below", "above", "ignore"]
@@ -23,8 +35,11 @@ MedianTies = Literal["below", "above", "ignore"]
 NORMAL_SCORE_SCALE = 10**10
 
 
+@along_axis()
 def kruskal_wallis_test(
     *groups: Sample,
+    strata: Sequence[Sample] | None = None,
+    pairwise: bool = False,
     method: Method = "auto",
     n_resamples: int | None = None,
     seed: int = 0,
@@ -32,18 +47,56 @@ def kruskal_wallis_test(
 ) -> TestResult:
     """The Kruskal–Wallis test: H, adjusted for ties, measures how far the groups' mean ranks differ.
 
+    `strata` is a label for each value of each group. Values are then ranked within strata, and H weighs
+    the groups' total rank sums by their covariance. `pairwise` adds a rank-sum test of each two groups.
+
     >>> kruskal_wallis_test([340, 345, 330, 342, 338], [339, 333, 344], [347, 343, 349, 355]).exact_pvalue
     Fraction(337, 6930)
     """
-    values, sizes = read_groups(groups, numbered(groups, "groups"), nan_policy)
-    doubled = rank(values).doubled
-    H, null = between_groups_null(doubled, sizes)
-    rank_sums = tuple((group_sums(doubled, sizes) / 2).tolist())
-    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
-        "Kruskal–Wallis test", ("H", H), None, sizes, rank_sums=rank_sums
+    names, settings = numbered(groups, "groups"), Settings(method, n_resamples, seed)
+    values, sizes = read_groups(groups, names, nan_policy)
+    H: Fraction | float
+    if strata is None:
+        doubled, freedom, notes, details, labels = rank(values).doubled, len(values) - 1, [], {}, None
+        H, null = between_groups_null(doubled, sizes)
+    else:
+        read = Strata.read(strata, groups, names)
+        pools = read.pools(doubled := read.ranks(values))
+        freedom = sum(ranks.size - len(ranks) for ranks in pools.values())
+        notes, details = read.notes(pools), {"strata": sum(map(len, pools.values()))}
+        labels = np.split(read.labels, np.cumsum(sizes[:-1]))
+        H, null = between_groups_over_strata(pools)
+    result = find_pvalue(null, settings).result(
+        "Kruskal–Wallis test",
+        ("H", H),
+        None,
+        sizes,
+        *notes,
+        effect=("epsilon squared", H / freedom),
+        rank_sums=tuple((group_sums(doubled, sizes) / 2).tolist()),
+        **details,
+    )
+    return (
+        _with_rank_sums(result, np.split(values, np.cumsum(sizes[:-1])), labels, settings)
+        if pairwise
+        else result
     )
 
 
+def _with_rank_sums(
+    result: TestResult, groups: list[np.ndarray], labels: list[np.ndarray] | None, settings: Settings
+) -> TestResult:
+    def test(i: int, j: int) -> TestResult:
+        strata = labels and (labels[i], labels[j])
+        return rank_sum_test(groups[i], groups[j], strata=strata or None, **settings._asdict())
+
+    every = list(itertools.combinations(range(len(groups)), 2))
+    pairs = [(i, j) for i, j in every if not labels or np.isin(labels[i], labels[j]).any()]
+    notes = ["Groups that share no stratum are not compared."] * (len(pairs) < len(every))
+    return with_pairwise(result, pairs, test, *notes)
+
+
+@along_axis()
 def pitman_test(
     *groups: Sample,
     alternative: Alternative = "two-sided",
@@ -66,11 +119,11 @@ def pitman_test(
     sums = [Fraction(total, scale) for total in group_sums(scores, sizes).tolist()]
     difference = "difference of means", as_float(sums[0] / sizes[0] - sums[1] / sizes[1])
     settings = Settings(method, n_resamples, seed)
-    return _score_test(
-        "Pitman's permutation test", scores, sizes, difference, alternative, two_sided, settings
-    )
+    title, notes = "Pitman's permutation test", spacing_notes(groups[0])
+    return _score_test(title, scores, sizes, difference, alternative, two_sided, settings, *notes)
 
 
+@along_axis()
 def normal_scores_test(
     *groups: Sample,
     alternative: Alternative = "two-sided",
@@ -110,16 +163,24 @@ def _score_test(
     alternative: str,
     two_sided: str,
     settings: Settings,
+    *notes: str,
 ) -> TestResult:
+    N = len(scores)
     if len(sizes) == 2:
         null = first_sum_null(scores, sizes[0], alternative, two_sided)
-        return find_pvalue(null, settings).result(title, two_sample_statistic, alternative, sizes)
+        size = math.sqrt(between_groups_statistic(scores, sizes) / (N - 1))
+        effect = "point-biserial r", size if null.event.observed >= null.event.mean else -size
+        pvalue = find_pvalue(null, settings)
+        return pvalue.result(title, two_sample_statistic, alternative, sizes, *notes, effect=effect)
     if Event(0, alternative, two_sided).alternative != "two-sided":
         raise InputError(f"alternative={alternative!r} needs two groups, and there are {len(sizes)}")
     statistic, null = between_groups_null(scores, sizes)
-    return find_pvalue(null, settings).result(title, ("chi-square", statistic), None, sizes)
+    return find_pvalue(null, settings).result(
+        title, ("chi-square", statistic), None, sizes, *notes, effect=("eta squared", statistic / (N - 1))
+    )
 
 
+@along_axis()
 def median_test(
     *groups: Sample,
     ties: MedianTies = "below",
@@ -153,16 +214,17 @@ def median_test(
     H, null = between_groups_null(high, kept)
     pearson = statistic = H * N / (N - 1)
     if len(kept) > 2:
-        null = replace(null, exact=lambda: median(kept, sum(above)).at_least(pearson))
+        key = "median", sum(above), *kept
+        null = replace(null, exact=lambda: shared(lambda: median(kept, sum(above)), *key).at_least(pearson))
     elif correction and pearson:
         excess = abs(above[0] - Fraction(kept[0] * sum(above), N))
         statistic = pearson * max(Fraction(0), 1 - 1 / (2 * excess)) ** 2
-    null = replace(null, asymptotic=lambda: chi_square_tail(statistic, len(kept) - 1))
-    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
+    return find_pvalue(with_chi_square(null, statistic), Settings(method, n_resamples, seed)).result(
         "Mood–Brown median test",
         ("chi-square", statistic),
         None,
         sizes,
+        effect=("Cramér's V", math.sqrt(pearson / N)),
         median=sum(as_float(value) / 2 for value in values[middle].tolist()),
         above=tuple(above),
         below=tuple(size - count for size, count in zip(kept, above, strict=True)),

@@ -1,30 +1,46 @@
-"""The runs test of Wald and Wolfowitz, and Wallis's extension to more samples."""
+"""The runs test: of one sequence, of two samples after Wald and Wolfowitz, and of more after Wallis."""
 
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from numbers import Number
+from typing import Any
 
 import numpy as np
 
+from rankcomb.counting.costs import rates
 from rankcomb.counting.tied_runs import mean_runs, mean_runs_counts
-from rankcomb.inference.asymptotics import Normal, sums_are_near_normal
-from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, TwoSided, find_pvalue
-from rankcomb.inference.ranking import group_labels, group_sums, rank
-from rankcomb.inference.resampling import Resampling, shuffled
+from rankcomb.errors import InputError
+from rankcomb.inference.asymptotics import normal_limit
+from rankcomb.inference.categories import levels_of, require_numbers
+from rankcomb.inference.pvalues import (
+    Alternative,
+    Event,
+    LimitLaw,
+    Method,
+    Null,
+    Settings,
+    TwoSided,
+    find_pvalue,
+)
+from rankcomb.inference.ranking import Ranking, group_labels, rank
+from rankcomb.inference.resampling import Resampling, dealt_counts, shuffled
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import NanPolicy, Sample, numbered, read_groups
+from rankcomb.inference.rows import along_axis
+from rankcomb.inference.samples import NanPolicy, Sample, less_shift, numbered, read_groups, read_labels
+from rankcomb.inference.shapes import Shape
+from rankcomb.inference.sharing import shared
+from rankcomb.limits import require_within_limit
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.patterns import runs
 
-WORK_PER_CELL = 25
-# With heavy ties the mean number of runs is skewed like a χ² on the number of distinct values, at any size.
-NORMAL_FROM_LEVELS = 1000
 
-
+@along_axis()
 def runs_test(
     *groups: Sample,
     alternative: Alternative = "less",
     two_sided: TwoSided = "doubled",
+    cutoff: Any = None,
     method: Method = "auto",
     n_resamples: int | None = None,
     seed: int = 0,
@@ -35,73 +51,118 @@ def runs_test(
     Groups that differ in any way give few runs, so the default alternative is "less". With ties the
     statistic is the mean number of runs over all ways to break them, as a mid-rank is the mean rank.
 
+    One sequence is tested for randomness of its order, by its runs of equal labels. Numbers with more
+    than two values are labelled as above or below `cutoff`, by default their median, and left out if at it.
+
     >>> runs_test([1, 2, 3, 5], [4, 6, 7, 8]).exact_pvalue
     Fraction(13, 35)
+    >>> runs_test(list("HHHTHTTT")).exact_pvalue
+    Fraction(13, 35)
     """
-    values, sizes = read_groups(groups, numbered(groups, "groups"), nan_policy)
+    if len(groups) == 1:
+        values, sizes, notes = _places_by_kind(groups[0], cutoff, nan_policy)
+    elif cutoff is not None:
+        raise InputError(f"cutoff is for one sequence, and there are {len(groups)} groups")
+    else:
+        (values, sizes), notes = read_groups(groups, numbered(groups, "groups"), nan_policy), []
     ranking, labels, N = rank(values), group_labels(sizes), len(values)
-    ties = ranking.ties
     if ranking.tied:
-        table = np.bincount(ranking.levels * len(sizes) + labels, minlength=len(ties) * len(sizes))
-        observed = mean_runs(table.reshape(len(ties), -1).tolist())
+        table = np.bincount(ranking.levels * len(sizes) + labels, minlength=len(ranking.ties) * len(sizes))
+        observed = mean_runs(table.reshape(len(ranking.ties), -1).tolist())
+        notes.append("With ties, the number of runs is its mean over the ways to break them.")
     else:
         observed = Fraction(1 + int(np.count_nonzero(np.diff(labels[np.argsort(ranking.levels)]))))
     event = Event(observed, alternative, two_sided, N - Fraction(sum(n * (n - 1) for n in sizes), N))
-
-    def exact() -> Fraction:
-        law = Distribution(mean_runs_counts(ties.tolist(), sizes)) if ranking.tied else runs(sizes)
-        return event.probability(law)
-
-    shuffling, tabling = N * (1 + len(sizes) * ranking.tied), WORK_PER_CELL * len(ties) * len(sizes)
-
-    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        if tabling < shuffling:
-            rows = _dealt_rows(ties, sizes, rng, count)
-        else:
-            dealt = shuffled(labels, rng, count)
-            if not ranking.tied:
-                return 1 + np.count_nonzero(np.diff(dealt), axis=1)
-            rows = (group_sums((dealt == group).astype(float), ties.tolist()) for group in range(len(sizes)))
-        result = np.full(count, N + len(ties), float)
-        for row in rows:
-            shares = row / ties
-            result -= (shares * shares * ties).sum(axis=1) + (shares[:, 1:] * shares[:, :-1]).sum(axis=1)
-        return result
-
-    def asymptotic() -> Fraction:
-        continuity = Fraction(not ranking.tied, 2)
-        return event.probability(Normal(event.mean, _variance(ties, sizes), continuity))
-
-    resampling = Resampling(draw, min(shuffling, tabling), N)
-    near_limit = len(ties) >= NORMAL_FROM_LEVELS and sums_are_near_normal(sizes, ties)
-    null = Null(
-        event,
-        exact,
-        resampling,
-        asymptotic,
-        constant=len(ties) == 1,
-        near_limit=near_limit,
-    )
-    notes = ["With ties, the number of runs is its mean over the ways to break them."] * ranking.tied
-    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
+    return find_pvalue(_runs_null(ranking, sizes, event), Settings(method, n_resamples, seed)).result(
         "Runs test", ("runs", observed), alternative, sizes, *notes, expected=float(event.mean)
     )
 
 
-def _dealt_rows(
-    ties: np.ndarray, sizes: Sequence[int], rng: np.random.Generator, count: int
-) -> Iterator[np.ndarray]:
-    """For each group, how many of its values stand at each level, in `count` random deals."""
-    left = np.tile(ties, (count, 1))
-    for size in sizes[:-1]:
-        row, wanted, later = np.zeros_like(left), np.full(count, size), left.sum(axis=1)
-        for level in range(len(ties)):
-            later -= left[:, level]
-            row[:, level] = rng.hypergeometric(left[:, level], later, wanted)
-            wanted -= row[:, level]
-        left = left - row
-        yield row
-    yield left
+def _places_by_kind(
+    sequence: Any, cutoff: Any, nan_policy: NanPolicy
+) -> tuple[np.ndarray, tuple[int, ...], list[str]]:
+    """The places of each kind of value are a sample, whose runs among the others are the sequence's."""
+    labels = (
+        []
+        if levels_of(sequence)
+        else read_labels([*sequence] if isinstance(sequence, str) else sequence, "the sequence")
+    )
+    notes: list[str] = []
+    if cutoff is None and not all(isinstance(label, Number | np.bool_ | None) for label in set(labels)):
+        codes: dict[Any, int] = {}
+        numbers = [None if label is None else codes.setdefault(label, len(codes)) for label in labels]
+        kinds = read_groups([numbers], ["the sequence"], nan_policy)[0]
+    else:
+        kinds = read_groups(
+            [labels if isinstance(sequence, Iterator) else sequence], ["the sequence"], nan_policy
+        )[0]
+        if cutoff is not None or len(rank(kinds).ties) > 2:
+            if cutoff is not None:
+                require_numbers(sequence, "cutoff")
+            kinds, notes = _sides(kinds, cutoff)
+    sizes = tuple(rank(kinds).ties.tolist())
+    if len(sizes) < 2:
+        raise InputError(
+            "the sequence has only one kind of value"
+            + " off the cutoff" * bool(notes)
+            + ", so it has no runs to test"
+        )
+    return np.argsort(kinds, kind="stable"), sizes, notes
+
+
+def _sides(values: np.ndarray, cutoff: Any) -> tuple[np.ndarray, list[str]]:
+    if cutoff is None:
+        levels = rank(values).levels
+        excess = 2 * levels - np.sort(levels)[[(len(levels) - 1) // 2, len(levels) // 2]].sum()
+    else:
+        excess = less_shift(values, len(values), cutoff, "cutoff")
+    note = f"The runs are of values below and above {'the median' if cutoff is None else cutoff}"
+    equal = int((excess == 0).sum())
+    return excess[excess != 0] > 0, [note + f"; equal to it and left out: {equal}" * bool(equal) + "."]
+
+
+def _runs_null(ranking: Ranking, sizes: tuple[int, ...], event: Event) -> Null:
+    ties, N = ranking.ties, sum(sizes)
+    key = "runs", ties, *sizes
+
+    def law() -> Distribution:
+        require_within_limit("the exact law of runs", seconds=N * rates.HANDED_SCORE_SECONDS)
+        return Distribution(mean_runs_counts(ties.tolist(), sizes)) if ranking.tied else runs(sizes)
+
+    def untied_runs(rng: np.random.Generator, count: int) -> np.ndarray:
+        return 1 + np.count_nonzero(np.diff(shuffled(group_labels(sizes), rng, count)), axis=1)
+
+    def tied_runs(rows: Iterator[np.ndarray]) -> np.ndarray:
+        shares = (row / ties for row in rows)
+        alike = [(s * s) @ ties + (s[:, 1:] * s[:, :-1]).sum(axis=1) for s in shares]
+        return N + len(ties) - np.sum(alike, axis=0)
+
+    def asymptotic() -> LimitLaw:
+        variance = _variance(ties, sizes)
+        return normal_limit(event, variance, _shape(ties, sizes, variance), Fraction(not ranking.tied, 2))
+
+    resampling = Resampling(untied_runs, N, key=key)
+    if ranking.tied:
+        resampling = dealt_counts(ties, sizes).then(tied_runs, len(ties) * len(sizes), magnitude=N, key=key)
+    return Null(
+        event, lambda: event.probability(shared(law, *key)), resampling, asymptotic, constant=len(ties) == 1
+    )
+
+
+def _shape(ties: np.ndarray, sizes: Sequence[int], variance: Fraction) -> Shape:
+    """The third cumulant of the sum over pairs, as in `_variance`, comes from single pairs and triangles."""
+    t, p = ties.astype(float), np.array(sizes) / sum(sizes)
+    two, three = p @ p, p @ p**2
+    # The mean cube of "both are in one group", once each value's own share of it is taken out.
+    alike, centred = 1 + two - 2 * p, two / 2 - p
+    pair = p**2 @ (alike**3 - 8 * centred**3) + 2 * (p @ centred**3) + 6 * (p @ centred**2) * (p @ centred)
+    triangle = three - 3 * p @ p**3 + 3 * two * three - two**3
+    pairs = (4 * (t - 1) / t**2).sum() + (1 / (t[1:] * t[:-1]) ** 2).sum()
+    third = pairs * pair + (8 * (t - 1) * (t - 2) / t**2).sum() * triangle
+    deviation = math.sqrt(variance) or 1
+    skewness = float(third) / deviation**3
+    # The fourth is taken as a χ² law has it. Runs come in pairs beside one huge group: a step too many.
+    return Shape(-skewness, 1.5 * skewness**2, 1 / deviation)
 
 
 def _variance(ties: np.ndarray, sizes: Sequence[int]) -> Fraction:

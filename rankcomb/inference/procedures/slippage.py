@@ -11,15 +11,19 @@ import numpy as np
 from flint import fmpz
 
 from rankcomb.arguments import require_choice
+from rankcomb.counting.costs import rates
 from rankcomb.counting.tails.contour import fraction_from_log
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import deviate, largest_deviate_tail
-from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, one_or_both_sides
+from rankcomb.inference.categories import common_levels
+from rankcomb.inference.pvalues import Alternative, Event, LimitLaw, Method, Null, Settings, one_or_both_sides
 from rankcomb.inference.ranking import group_labels, rank, rank_within_rows
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
+from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, as_list, numbered, pooled, read_column, read_groups
-from rankcomb.inference.score_sums import sum_of_squares
+from rankcomb.inference.score_sums import listed_scores, sum_of_squares
+from rankcomb.inference.shapes import Cumulants, Moments, lattice_step
 from rankcomb.limits import require_within_limit
 from rankcomb.null.extremes import slippage, slippage_bound
 
@@ -79,6 +83,8 @@ def _read_layout(table: Any, factor: str, nan_policy: NanPolicy) -> np.ndarray:
     shapes: dict[tuple[int, int], str] = {}
     for name, each in tables.items():
         listed = as_list(each, name, "rows")
+        if listed:
+            common_levels(listed, [f"{name}[{i}]" for i in range(len(listed))])
         for i, row in enumerate(listed):
             rows.append(read_column(row, f"{name}[{i}]", nan_policy))
             shapes.setdefault((len(listed), len(rows[-1][0])), f"{name}[{i}]")
@@ -104,7 +110,7 @@ def _largest_row_null(doubled: np.ndarray) -> Null:
     spread = sum_of_squares(pools)
 
     def exact() -> Fraction:
-        scores = pools.tolist()
+        scores = listed_scores(pools)
         if 2 * observed > pools[:, -2 * b :].sum():
             # No two rows can both be this high, so p times one row's tail is no mere bound.
             return slippage_bound(p, b, observed, replicates, scores=scores)
@@ -113,16 +119,18 @@ def _largest_row_null(doubled: np.ndarray) -> Null:
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
         return shuffled(pools, rng, count).reshape(count, replicates, p, b).sum(axis=(1, 3)).max(axis=1)
 
-    def asymptotic() -> Fraction:
+    def asymptotic() -> LimitLaw:
         variance = spread * b * (p - 1) / (p * (p * b - 1))
-        return largest_deviate_tail(deviate(observed - replicates * b * (p * b + 1), variance), p)
+        z = deviate(observed - replicates * b * (p * b + 1), variance)
+        step = lattice_step(*np.unique(pools, return_counts=True), 1 / p)
+        shape = Cumulants.of_subset(Moments.of(pools), b, p * b).shape(step, among=p)
+        return LimitLaw(largest_deviate_tail(z, p), shape, z)
 
-    # The largest of many sums lies far out, where a sum of few ranks is nothing like normal.
-    near_limit = 2 * replicates * b > (2 * math.log(p) + 6) ** 2
-    resampling = Resampling(draw, 1.5 * pools.size)
-    return Null(Event(observed), exact, resampling, asymptotic, constant=not spread, near_limit=near_limit)
+    resampling = Resampling(draw, rates.SUMMED_SHUFFLE_WORK * pools.size)
+    return Null(Event(observed), exact, resampling, asymptotic, constant=not spread)
 
 
+@along_axis()
 def mosteller_test(
     *groups: Sample,
     alternative: Alternative = "greater",
@@ -165,15 +173,21 @@ def _top_run_null(sizes: tuple[int, ...], run: int) -> Null:
 
     def exact() -> Fraction:
         bits = run * math.log2(N / run * math.e)
-        require_within_limit("Mosteller's exact tail", seconds=bits * bits * 2e-12)
+        require_within_limit("Mosteller's exact tail", seconds=bits * bits * rates.MOSTELLER_BIT_PAIR_SECONDS)
         ways = sum(times * fmpz.bin_uiui(size, run) for size, times in long_enough.items())
         return Fraction(int(ways), int(fmpz.bin_uiui(N, run)))
 
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
         return rng.multivariate_hypergeometric(sizes, run, count).max(axis=1)
 
-    def asymptotic() -> Fraction:
+    def asymptotic() -> LimitLaw:
         logs = np.array([run * np.log(size / N) + np.log(times) for size, times in long_enough.items()])
-        return min(Fraction(1), fraction_from_log(float(np.logaddexp.reduce(logs))))
+        return LimitLaw(min(Fraction(1), fraction_from_log(float(np.logaddexp.reduce(logs)))))
 
-    return Null(Event(run), exact, Resampling(draw, 10 * len(sizes)), asymptotic, constant=not run)
+    return Null(
+        Event(run),
+        exact,
+        Resampling(draw, rates.MOSTELLER_GROUP_WORK * len(sizes)),
+        asymptotic,
+        constant=not run,
+    )

@@ -7,14 +7,18 @@ from typing import Any, Literal
 import numpy as np
 
 from rankcomb.arguments import require_choice
+from rankcomb.counting.costs import rates
+from rankcomb.inference.categories import require_numbers
 from rankcomb.inference.pvalues import Event, Method, Null, Settings, find_pvalue
 from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
+from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, read_groups
 from rankcomb.orders.lattices.bounds import bounds_from_data
 
 
+@along_axis()
 def switzer_test(
     x: Sample,
     y: Sample | None = None,
@@ -37,6 +41,8 @@ def switzer_test(
     (Fraction(3, 35), Fraction(1, 7), Fraction(6, 35))
     """
     require_choice("alternative", alternative, ("less", "greater"))
+    if y is None:
+        require_numbers(x, "a test of one sample")
     values, sizes = read_groups([x] if y is None else [x, y], "x" if y is None else "xy", nan_policy)
     ranking, N, sign = (
         rank(np.abs(values) if y is None else values),
@@ -68,7 +74,7 @@ def switzer_test(
         lead = np.cumsum(orders - highest, axis=1)
         return (lead.min(axis=1) < 0) | (lead.max(axis=1) == 0)
 
-    null = Null(Event(1), exact, Resampling(draw, 1.5 * N), asymptotic=None)
+    null = Null(Event(1), exact, Resampling(draw, rates.SUMMED_SHUFFLE_WORK * N), asymptotic=None)
     pvalue = find_pvalue(null, Settings(method, n_resamples, seed))
     if not details:
         notes.append('The bounds themselves need method="exact".')

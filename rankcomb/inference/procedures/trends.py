@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from typing import Any, Literal
@@ -10,13 +10,26 @@ from typing import Any, Literal
 import numpy as np
 
 from rankcomb.arguments import require_choice
-from rankcomb.inference.asymptotics import Normal, both_tail, deviate, sums_are_near_normal
-from rankcomb.inference.pvalues import Event, Method, Null, Settings, TwoSided, find_pvalue, one_or_both_sides
-from rankcomb.inference.ranking import Ranking, group_labels, group_sums, rank
-from rankcomb.inference.resampling import Resampling, shuffled
+from rankcomb.counting.costs import rates
+from rankcomb.inference.asymptotics import both_tail, deviate, normal_limit
+from rankcomb.inference.pvalues import (
+    Event,
+    LimitLaw,
+    Method,
+    Null,
+    Settings,
+    TwoSided,
+    find_pvalue,
+    one_or_both_sides,
+)
+from rankcomb.inference.ranking import Ranking, rank
+from rankcomb.inference.resampling import dealt_counts
 from rankcomb.inference.result import TestResult
+from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, numbered, read_groups
-from rankcomb.inference.score_sums import first_sum_null, sum_of_squares
+from rankcomb.inference.score_sums import first_sum_null, listed_scores, sum_of_squares
+from rankcomb.inference.shapes import Cumulants, Moments, Shape, lattice_step
+from rankcomb.inference.sharing import shared
 from rankcomb.null.joint import JointDistribution
 from rankcomb.null.precedence import jonckheere, whitney
 
@@ -39,6 +52,7 @@ def trend_side(alternative: str) -> str:
     return TREND_SIDES[alternative]
 
 
+@along_axis()
 def jonckheere_test(
     *groups: Sample,
     alternative: Trend = "two-sided",
@@ -62,35 +76,53 @@ def jonckheere_test(
     pairs = (N * N - sum(size * size for size in sizes)) // 2
     J = Fraction(_doubled_pairs_in_order(np.split(ranking.levels, np.cumsum(sizes[:-1]))), 2)
     event = Event(J, side, two_sided, Fraction(pairs, 2))
-    labels = group_labels(sizes)
-
-    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        dealt = shuffled(labels, rng, count)
-        nets = [_net_above(dealt == group, dealt < group, ranking) for group in range(1, len(sizes))]
-        return (pairs + np.sum(nets, axis=0)) / 2
-
-    def asymptotic() -> Fraction:
-        same, shared = _sign_moments(ranking)
-        ends = np.cumsum(sizes).tolist()
-        leverage = sum(size * (2 * end - size - N) ** 2 for size, end in zip(sizes, ends, strict=True))
-        return event.probability(Normal(event.mean, (pairs * same + (leverage - 2 * pairs) * shared) / 4))
-
     if len(sizes) == 2:
         null = first_sum_null(ranking.doubled[::-1], sizes[1], side, two_sided)
     else:
-        null = Null(
-            event,
-            lambda: event.probability(jonckheere(sizes, scores=ranking.scores)),
-            Resampling(draw, N * len(sizes)),
-            asymptotic,
-            constant=len(ranking.ties) == 1,
-            near_limit=sums_are_near_normal(sizes, ranking.ties),
-        )
+        null = _jonckheere_null(ranking, sizes, pairs, event)
     return find_pvalue(null, Settings(method, n_resamples, seed)).result(
-        "Terpstra–Jonckheere test", ("J", J), alternative, sizes
+        "Terpstra–Jonckheere test", ("J", J), alternative, sizes, effect=("Somers' D", 2 * J / pairs - 1)
     )
 
 
+def _jonckheere_null(ranking: Ranking, sizes: tuple[int, ...], pairs: int, event: Event) -> Null:
+    key = "jonckheere", ranking.ties, *sizes
+
+    def statistic(rows: Iterator[np.ndarray]) -> np.ndarray:
+        earlier, net = next(rows), np.zeros(1)
+        for row in rows:
+            net, earlier = net + _net_above(row, earlier), earlier + row
+        return (pairs + net) / 2
+
+    def exact() -> Fraction:
+        return event.probability(shared(lambda: jonckheere(sizes, scores=_tied_scores(ranking)), *key))
+
+    def asymptotic() -> LimitLaw:
+        same, common = _sign_moments(ranking)
+        places = (2 * np.cumsum(sizes) - sizes - sum(sizes)).tolist()
+        leverage = sum(size * place**2 for size, place in zip(sizes, places, strict=True))
+        variance = (pairs * same + (leverage - 2 * pairs) * common) / 4
+        return normal_limit(event, variance, _contrast_shape(places, sizes, ranking))
+
+    resampling = dealt_counts(ranking.ties, sizes).then(statistic, len(ranking.ties) * len(sizes), key=key)
+    return Null(event, exact, resampling, asymptotic, constant=len(ranking.ties) == 1)
+
+
+def _tied_scores(ranking: Ranking) -> list[int] | None:
+    return listed_scores(ranking.doubled) if ranking.tied else None
+
+
+def _contrast_shape(weights: Sequence[int], sizes: Sequence[int], ranking: Ranking) -> Shape:
+    """A count of pairs in order is nearly a sum of the ranks, each with a weight for its group."""
+    ranks, N = 2 * np.cumsum(ranking.ties) - ranking.ties, sum(sizes)
+    cumulants = Cumulants.of_pairing(Moments.of(weights, sizes), Moments.of(ranks, ranking.ties), N)
+    # Moving one value between the two largest neighbouring groups makes the steps that blur the others.
+    place = max(range(len(sizes) - 1), key=lambda group: min(sizes[group : group + 2]))
+    step = lattice_step(ranks, ranking.ties, min(sizes[place : place + 2]) / N)
+    return cumulants.shape(step * abs(weights[place + 1] - weights[place]))
+
+
+@along_axis()
 def whitney_test(
     x: Sample,
     y: Sample,
@@ -116,7 +148,9 @@ def whitney_test(
     first, *others = np.split(ranking.levels, np.cumsum(sizes[:-1]))
     doubled = [_doubled_pairs_in_order([other, first]) for other in others]
     nets = [count - len(first) * len(other) for count, other in zip(doubled, others, strict=True)]
-    law = cache(lambda: whitney(sizes, scores=ranking.scores))
+    law = cache(
+        lambda: shared(lambda: whitney(sizes, scores=_tied_scores(ranking)), "whitney", ranking.ties, *sizes)
+    )
     nulls: dict[str, Callable[[], Null]] = {
         side: partial(_whitney_null, ranking, sizes, nets, signs, law)
         for side, signs in WHITNEY_SIGNS.items()
@@ -147,7 +181,7 @@ def _whitney_null(
     law: Callable[[], JointDistribution],
 ) -> Null:
     m, *others = sizes
-    observed, labels = _less_extreme(nets, signs, sizes), group_labels(sizes)
+    observed = _less_extreme(nets, signs, sizes)
     least = [
         bisect_left(range(-m * n, m * n + 1), observed, key=partial(_signed_square, m=m, n=n)) - m * n
         for n in others
@@ -156,23 +190,24 @@ def _whitney_null(
     def as_extreme(net_u: Any, net_v: Any) -> Any:
         return (signs[0] * net_u >= least[0]) & (signs[1] * net_v >= least[1])
 
-    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        dealt = shuffled(labels, rng, count)
-        return as_extreme(*(_net_above(dealt == 0, dealt == group, ranking) for group in (1, 2)))
+    def drawn_as_extreme(rows: Iterator[np.ndarray]) -> np.ndarray:
+        first = next(rows)
+        return as_extreme(*(_net_above(first, row) for row in rows))
 
-    def asymptotic() -> Fraction:
-        same, shared = _sign_moments(ranking)
-        variances = [m * n * (same + (m + n - 2) * shared) for n in others]
-        correlation = signs[0] * signs[1] * math.prod(sizes) * shared / math.sqrt(math.prod(variances))
-        return both_tail(deviate(least[0], variances[0]), deviate(least[1], variances[1]), correlation)
+    def asymptotic() -> LimitLaw:
+        same, common = _sign_moments(ranking)
+        variances = [m * n * (same + (m + n - 2) * common) for n in others]
+        correlation = signs[0] * signs[1] * math.prod(sizes) * common / math.sqrt(math.prod(variances))
+        pvalue = both_tail(deviate(least[0], variances[0]), deviate(least[1], variances[1]), correlation)
+        shapes = [_contrast_shape((n, -m, 0), (m, n, sum(others) - n), ranking) for n in others]
+        return LimitLaw(pvalue, max(shapes, key=lambda shape: shape.error(rates.JUDGED_LEVEL).total))
 
     return Null(
         Event(1),
         lambda: law().probability(lambda U, V: as_extreme(2 * U - m * others[0], 2 * V - m * others[1])),
-        Resampling(draw, 3 * len(labels)),
+        dealt_counts(ranking.ties, sizes).then(drawn_as_extreme, 2 * len(ranking.ties)),
         asymptotic,
         constant=len(ranking.ties) == 1,
-        near_limit=sums_are_near_normal(sizes, ranking.ties),
     )
 
 
@@ -185,12 +220,8 @@ def _doubled_pairs_in_order(groups: list[np.ndarray]) -> int:
     return across + _doubled_pairs_in_order(earlier) + _doubled_pairs_in_order(later)
 
 
-def _net_above(first: np.ndarray, second: np.ndarray, ranking: Ranking) -> np.ndarray:
-    """Pairs with the first above the second, less those with it below; each row marks places in order."""
-    if ranking.tied:
-        first, second = (
-            group_sums(marks.astype(np.int32), ranking.ties.tolist()) for marks in (first, second)
-        )
+def _net_above(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Pairs with the first above the second, less those with it below; each row counts values in order."""
     through = np.cumsum(second, axis=1)
     return (first * (2 * through - second - through[:, -1:])).sum(axis=1)
 
@@ -199,5 +230,5 @@ def _sign_moments(ranking: Ranking) -> tuple[Fraction, Fraction]:
     """E[s(a,b)²] and E[s(a,b)·s(a,c)], for the sign s of the difference of values drawn from the data."""
     N = len(ranking.levels)
     differing = N * N - int(ranking.ties @ ranking.ties)
-    shared = (sum_of_squares(ranking.doubled) - differing) / (N * (N - 1) * (N - 2))
-    return Fraction(differing, N * (N - 1)), shared
+    common = (sum_of_squares(ranking.doubled) - differing) / (N * (N - 1) * (N - 2))
+    return Fraction(differing, N * (N - 1)), common

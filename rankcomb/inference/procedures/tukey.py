@@ -7,13 +7,17 @@ import numpy as np
 
 from rankcomb.arguments import require_choice
 from rankcomb.inference.asymptotics import both_tail, deviate, largest_deviate_tail, normal_tail
+from rankcomb.inference.categories import spacing_notes
 from rankcomb.inference.procedures.trends import Trend, trend_side
-from rankcomb.inference.pvalues import Event, Method, Null, Settings, find_pvalue
+from rankcomb.inference.pvalues import Event, LimitLaw, Method, Null, Settings, find_pvalue
 from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling
 from rankcomb.inference.result import TestResult
+from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, as_integers, read_blocks
-from rankcomb.inference.score_sums import sum_of_squares
+from rankcomb.inference.score_sums import listed_scores, sum_of_squares
+from rankcomb.inference.shapes import Cumulants, lattice_step
+from rankcomb.inference.sharing import shared
 from rankcomb.null.extremes import largest_class_sum
 
 BlockRanking = Literal["adjacent", "any"]
@@ -24,6 +28,7 @@ WATCHED = {"two-sided": (0, 1), "greater": (0,), "less": (1,)}
 CAUTION = "Tukey does not recommend this test: it has little power when two of the treatments are alike."
 
 
+@along_axis()
 def tukey_unordered_test(
     x: Sample,
     y: Sample,
@@ -46,9 +51,12 @@ def tukey_unordered_test(
     settings = Settings(method, n_resamples, seed)
     table = read_blocks((x, y, z), "xyz", nan_policy)
     title = "Tukey's test for three unordered treatments"
-    return _class_sum_test(title, table, tuple(range(len(ORDERS))), "any", None, settings, CAUTION)
+    return _class_sum_test(
+        title, table, tuple(range(len(ORDERS))), "any", None, settings, CAUTION, *spacing_notes(x)
+    )
 
 
+@along_axis()
 def tukey_ordered_test(
     x: Sample,
     y: Sample,
@@ -78,7 +86,9 @@ def tukey_ordered_test(
     require_choice("rank_by", rank_by, get_args(BlockRanking))
     table = read_blocks((x, y, z), "xyz", nan_policy)
     title = "Tukey's test for three ordered treatments"
-    return _class_sum_test(title, table, watched, rank_by, alternative, Settings(method, n_resamples, seed))
+    return _class_sum_test(
+        title, table, watched, rank_by, alternative, Settings(method, n_resamples, seed), *spacing_notes(x)
+    )
 
 
 def _class_sum_test(
@@ -99,7 +109,7 @@ def _class_sum_test(
     shown = np.argsort(responses[untied], axis=1)
     sums = {index: int(doubled[(shown == ORDERS[index]).all(axis=1)].sum()) for index in watched}
     heaviest = max(sums, key=sums.__getitem__)
-    return find_pvalue(_largest_class_null(doubled, sums[heaviest], len(watched)), settings).result(
+    return find_pvalue(_largest_class_null(np.sort(doubled), sums[heaviest], len(watched)), settings).result(
         title,
         ("largest class sum", sums[heaviest] / 2),
         alternative,
@@ -116,7 +126,12 @@ def _largest_class_null(doubled: np.ndarray, observed: int, among: int) -> Null:
     def exact() -> Fraction:
         # Only one class can hold more than half, and then one class's far cheaper law is enough.
         competing = 1 if 2 * observed > total else among
-        law = largest_class_sum(N, k, competing, scores=doubled.tolist())
+        law = shared(
+            lambda: largest_class_sum(N, k, competing, scores=listed_scores(doubled)),
+            "classes",
+            doubled,
+            competing,
+        )
         return among // competing * law.at_least(observed)
 
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
@@ -124,10 +139,14 @@ def _largest_class_null(doubled: np.ndarray, observed: int, among: int) -> Null:
         sums = np.bincount(cells.ravel(), np.tile(doubled, count), k * count)
         return sums.reshape(count, k)[:, :among].max(axis=1)
 
-    def asymptotic() -> Fraction:
+    def asymptotic() -> LimitLaw:
         z = deviate(observed - Fraction(total, k), sum_of_squares(doubled, about_mean=False) * (k - 1) / k**2)
+        step = lattice_step(np.append(0, doubled), np.ones(N + 1), 1 / k)
+        shape = Cumulants.of_chances(doubled, np.ones(N), 1 / k).shape(step, among)
         if among == k:
-            return largest_deviate_tail(z, k)
-        return normal_tail(z) if among == 1 else min(Fraction(1), 2 * normal_tail(z) - both_tail(z, z, -0.2))
+            return LimitLaw(largest_deviate_tail(z, k), shape, z)
+        either = normal_tail(z) if among == 1 else 2 * normal_tail(z) - both_tail(z, z, -0.2)
+        return LimitLaw(min(Fraction(1), either), shape, z)
 
-    return Null(Event(observed), exact, Resampling(draw, N + k), asymptotic, constant=not N)
+    resampling = Resampling(draw, N + k, key=("classes", doubled, among))
+    return Null(Event(observed), exact, resampling, asymptotic, constant=not N)

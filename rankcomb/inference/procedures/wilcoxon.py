@@ -1,31 +1,64 @@
 """Wilcoxon's two tests: the rank sum and the signed rank."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from rankcomb.arguments import require_choice
+from rankcomb.counting.costs import rates
 from rankcomb.counting.tails.contour import ContourTails
 from rankcomb.counting.tails.scores import Scores
-from rankcomb.inference.asymptotics import Normal
-from rankcomb.inference.pvalues import Alternative, Event, Method, Null, Settings, TwoSided, find_pvalue
+from rankcomb.inference.asymptotics import normal_limit
+from rankcomb.inference.categories import levels_of, require_numbers, spacing_notes
+from rankcomb.inference.decimals import rank_differences
+from rankcomb.inference.procedures.wilcoxon_rows import rank_sum_rows, signed_rank_rows
+from rankcomb.inference.pvalues import (
+    Alternative,
+    Event,
+    LimitLaw,
+    Method,
+    Null,
+    Settings,
+    TwoSided,
+    find_pvalue,
+)
 from rankcomb.inference.ranking import rank
 from rankcomb.inference.resampling import Resampling
 from rankcomb.inference.result import TestResult
-from rankcomb.inference.samples import NanPolicy, Sample, as_integers, read_blocks, read_groups
-from rankcomb.inference.score_sums import first_sum_null, sum_of_squares
+from rankcomb.inference.rows import along_axis
+from rankcomb.inference.samples import (
+    NanPolicy,
+    Sample,
+    as_float,
+    less_shift,
+    read_blocks,
+    read_groups,
+    with_shift,
+)
+from rankcomb.inference.score_sums import first_sum_null, listed_scores, sum_of_squares
+from rankcomb.inference.shapes import Cumulants, lattice_step
+from rankcomb.inference.sharing import shared
+from rankcomb.inference.shifts import PairedShift, TwoSampleShift
+from rankcomb.inference.strata import Pools, Strata, first_sum_over_strata
 from rankcomb.null.linear import signed_rank
 
 ZeroMethod = Literal["wilcox", "pratt", "zsplit"]
 
+EFFECT = "rank-biserial r"
 
+
+@along_axis(rank_sum_rows)
 def rank_sum_test(
     x: Sample,
     y: Sample,
     *,
     alternative: Alternative = "two-sided",
     two_sided: TwoSided = "doubled",
+    mu: Any = 0,
+    strata: Sequence[Sample] | None = None,
     use_continuity: bool = True,
     method: Method = "auto",
     n_resamples: int | None = None,
@@ -38,28 +71,53 @@ def rank_sum_test(
     tail, or with `two_sided="distance"` the chance of a U as far from its mean; they differ only with
     ties. `use_continuity` acts on the asymptotic method alone.
 
+    The null hypothesis is that x − `mu` is like y. `strata` is a label for each x and one for each y:
+    values are then ranked within strata, and U is summed over them. `axis` tests each row or column.
+
     >>> rank_sum_test([1.1, 2.0, 2.0, 3.5], [2.0, 4.2, 5.0], alternative="less").exact_pvalue
     Fraction(4, 35)
+    >>> rank_sum_test([1, 2, 51], [3, 52, 53], strata=[list("aab"), list("abb")]).exact_pvalue
+    Fraction(2, 9)
     """
     values, (m, n) = read_groups((x, y), "xy", nan_policy)
-    doubled = rank(values).doubled
-    null = first_sum_null(doubled, m, alternative, two_sided, continuity=int(bool(use_continuity)))
-    total = int(doubled[:m].sum()) / 2
-    return find_pvalue(null, Settings(method, n_resamples, seed)).result(
+    shifted, continuity = less_shift(values, m, mu), int(bool(use_continuity))
+    if mu:
+        require_numbers(x, "mu")
+    ranks: Pools
+    data: Pools
+    if strata is None:
+        doubled, notes, layers = rank(shifted).doubled, [], None
+        ranks, data = {(m, n): doubled[None]}, {(m, n): values[None]}
+        null = first_sum_null(doubled, m, alternative, two_sided, continuity)
+    else:
+        read = Strata.read(strata, (x, y), "xy")
+        ranks, data = read.pools(read.ranks(shifted)), read.pools(values)
+        notes, layers = read.notes(ranks), sum(map(len, ranks.values()))
+        null = first_sum_over_strata(ranks, alternative, two_sided, continuity)
+    total = sum(int(rows[:, :size].sum()) for (size, _), rows in ranks.items()) / 2
+    U = total - sum(len(rows) * size * (size + 1) // 2 for (size, _), rows in ranks.items())
+    shift = TwoSampleShift(data)
+    result = find_pvalue(null, Settings(method, n_resamples, seed)).result(
         "Wilcoxon–Mann–Whitney rank-sum test",
-        ("U", total - m * (m + 1) / 2),
+        ("U", U),
         alternative,
         (m, n),
+        *notes,
+        effect=(EFFECT, (2 * U - shift.pairs) / shift.pairs),
         rank_sum=total,
+        **_given(mu=as_float(mu), strata=layers),
     )
+    return result if levels_of(x) else replace(result, _location=shift)
 
 
+@along_axis(signed_rank_rows)
 def signed_rank_test(
     x: Sample,
     y: Sample | None = None,
     *,
     alternative: Alternative = "two-sided",
     two_sided: TwoSided = "doubled",
+    mu: Any = 0,
     zero_method: ZeroMethod = "wilcox",
     correction: bool = False,
     method: Method = "auto",
@@ -67,24 +125,27 @@ def signed_rank_test(
     seed: int = 0,
     nan_policy: NanPolicy = "raise",
 ) -> TestResult:
-    """Wilcoxon's signed-rank test of x, or of the differences x − y, which are taken in decimal.
+    """Wilcoxon's signed-rank test of x, or of the differences x − y, less `mu`, all taken in decimal.
 
     The statistic is the rank sum of the positive differences; in a two-sided test, the smaller of the
     two signs' sums. Zeros are dropped before ranking ("wilcox"), dropped after it ("pratt"), or have their
     ranks split between the signs ("zsplit"). `correction` is for continuity, in the asymptotic method.
+    `axis` tests each row or column.
 
     >>> signed_rank_test([0.5, 0.55, 0.9, 0.7], [0.525, 0.575, 0.1, 0.2]).exact_pvalue
     Fraction(5, 8)
     """
     require_choice("zero_method", zero_method, get_args(ZeroMethod))
     if y is None:
-        differences = read_groups([x], "x", nan_policy)[0]
-    else:
-        pairs = as_integers(read_blocks((x, y), "xy", nan_policy), "differences")[0]
-        differences = pairs[:, 0] - pairs[:, 1]
-    size, zeros = len(differences), int((differences == 0).sum())
-    doubled = rank(np.abs(differences[differences != 0])).doubled + 2 * zeros * (zero_method != "wilcox")
-    positive, total = int(doubled[differences[differences != 0] > 0].sum()), int(doubled.sum())
+        require_numbers(x, "a test of one sample")
+    terms = (
+        read_groups([x], "x", nan_policy)[0][None] if y is None else read_blocks((x, y), "xy", nan_policy).T
+    )
+    differences = rank_differences(with_shift(terms, mu))
+    signed = differences[differences != 0]
+    zeros = len(differences) - len(signed)
+    doubled = rank(np.abs(signed)).doubled + 2 * zeros * (zero_method != "wilcox")
+    positive, total = int(doubled @ (signed > 0)), int(doubled.sum())
     event = Event(positive, alternative, two_sided, Fraction(total, 2))
     pvalue = find_pvalue(
         _signs_null(doubled, event, int(bool(correction))), Settings(method, n_resamples, seed)
@@ -92,26 +153,47 @@ def signed_rank_test(
 
     split = zeros * (zeros + 1) / 4 if zero_method == "zsplit" else 0
     plus, minus = positive / 2 + split, (total - positive) / 2 + split
-    statistic = ("smaller rank sum", min(plus, minus)) if alternative == "two-sided" else ("W+", plus)
-    return pvalue.result(
-        "Wilcoxon signed-rank test", statistic, alternative, (size,), rank_sums=(plus, minus), zeros=zeros
+    result = pvalue.result(
+        "Wilcoxon signed-rank test",
+        ("smaller rank sum", min(plus, minus)) if alternative == "two-sided" else ("W+", plus),
+        alternative,
+        (len(differences),),
+        *spacing_notes(x),
+        effect=(EFFECT, (plus - minus) / (plus + minus or 1)),
+        rank_sums=(plus, minus),
+        zeros=zeros,
+        **_given(mu=as_float(mu)),
     )
+    return result if levels_of(x) else replace(result, _location=PairedShift(terms))
+
+
+def _given(**details: Any) -> dict[str, Any]:
+    return {name: value for name, value in details.items() if value}
 
 
 def _signs_null(doubled: np.ndarray, event: Event, continuity: int) -> Null:
-    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        return (rng.integers(2, size=(count, len(doubled)), dtype=bool) * doubled).sum(axis=1)
+    ordered = np.sort(doubled)
+    key = "signs", ordered
 
-    def asymptotic() -> Fraction:
+    def exact() -> Fraction:
         return event.probability(
-            Normal(event.mean, sum_of_squares(doubled, about_mean=False) / 4, continuity)
+            shared(lambda: signed_rank(len(ordered), scores=listed_scores(ordered)), *key)
         )
+
+    def draw(rng: np.random.Generator, count: int) -> np.ndarray:
+        return (rng.integers(2, size=(count, len(ordered)), dtype=bool) * ordered).sum(axis=1)
+
+    def asymptotic() -> LimitLaw:
+        ones = np.ones(len(ordered))
+        step = lattice_step(np.append(0, ordered), np.append(1, ones), 0.5) - 2 * continuity
+        shape = Cumulants.of_chances(ordered, ones, 0.5).shape(max(0, step))
+        return normal_limit(event, sum_of_squares(ordered, about_mean=False) / 4, shape, continuity)
 
     return Null(
         event,
-        lambda: event.probability(signed_rank(len(doubled), scores=doubled.tolist())),
-        Resampling(draw, len(doubled) / 2),
+        exact,
+        Resampling(draw, len(ordered) * rates.SIGN_WORK, key=key),
         asymptotic,
-        lambda: ContourTails(Scores.of(doubled, from_zero=True), None),
-        constant=not len(doubled),
+        lambda: ContourTails(Scores.of(ordered, from_zero=True), None),
+        constant=not len(ordered),
     )
