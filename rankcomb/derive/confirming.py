@@ -64,6 +64,8 @@ def value_at(expr: sp.Expr, point: Mapping[str, Number]) -> Fraction | None:
     """What sympy makes of `expr` at a point, with symbols matched by name; None if that is no fraction."""
     try:
         value = evaluated(expr.subs({symbol: point[str(symbol)] for symbol in expr.free_symbols}))
+    except TooLargeError:
+        raise
     except (InputError, ZeroDivisionError, TypeError, ValueError):
         return None
     value = value if value.is_Rational else sp.expand(value)

@@ -9,12 +9,17 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE
+from rankcomb.derive.confirming import confirmed
 from rankcomb.derive.factorizations import Factor, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions, sole_variable
+from rankcomb.derive.plain_values import Source
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import evaluate_at, is_quotient, to_quotient, to_rational
+from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
 from rankcomb.symbolic.ranges import evaluated, written_out
+
+HIGHEST_CONFIRMED_DEGREE = 300
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,10 +50,10 @@ class CyclotomicFactors:
         return times.join(parts) or "1"
 
     def __repr__(self) -> str:
-        return self._written(str, "Φ{}", "**{}", " * ")
+        return self._written(sympy_text, "Φ{}", "**{}", " * ")
 
     def _repr_latex_(self) -> str:
-        return "$\\displaystyle " + self._written(sp.latex, r"\Phi_{{{}}}", "^{{{}}}", r"\,") + "$"
+        return "$\\displaystyle " + self._written(sympy_latex, r"\Phi_{{{}}}", "^{{{}}}", r"\,") + "$"
 
 
 def cyclotomic_factors(gf: Expression) -> CyclotomicFactors:
@@ -86,7 +91,11 @@ def cyclotomic_factors(gf: Expression) -> CyclotomicFactors:
         multiplicities.update({d: count * int(factor.power) for d, count in orders.items()})
         others.append(rest**factor.power)
     present = {d: count for d, count in sorted(multiplicities.items()) if count}
-    return CyclotomicFactors(a, constant, int(part.shift), present, sp.Mul(*others))
+    found = CyclotomicFactors(a, constant, int(part.shift), present, sp.Mul(*others))
+    term = Source.read(gf, expr, a).term
+    if term is not None and sum(d * abs(count) for d, count in present.items()) <= HIGHEST_CONFIRMED_DEGREE:
+        confirmed(found.expr, term, [{}])
+    return found
 
 
 def _split(factor: Factor, a: sp.Symbol) -> tuple[sp.Rational, dict[int, int], sp.Expr]:

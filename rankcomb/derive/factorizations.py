@@ -24,8 +24,9 @@ from rankcomb.symbolic.functions import (
 from rankcomb.symbolic.ranges import evaluated, outer_range, unrolled
 
 SUPPORTED = (
-    "f(n,k) and qbinomial(n,k) where k or n - k is a number; g(N), h(N), q-Pochhammers, sums and products "
-    "of a numeric length; geometric sums; polynomials; and sums, products, quotients and powers of these"
+    "f(n,k) and qbinomial(n,k) where k or n - k is a number; g(N), h(N), q-Pochhammers and products "
+    "of a numeric length; polynomials; and sums, products, quotients and powers of these. Any length will do "
+    "in a sum, and for a coefficient at a numeric distance from the lowest term"
 )
 
 Term = tuple[sp.Expr, sp.Expr]
@@ -145,12 +146,10 @@ def _expand(expr: sp.Expr, a: sp.Symbol) -> list[Factorization]:
             return _gaussian(n, k, base, k * (k + 1) / 2 * int(isinstance(expr, rank_sum_gf)))
         if n.is_Integer and k.is_Integer:
             return _expand(evaluated(expr), a)
-    j = sp.Dummy("j")
-    if isinstance(expr, qpochhammer) and expr.args[2].is_Integer and expr.args[2] >= 0:
-        x, q, n = expr.args
-        return _expand(sp.Product(1 - x * q**j, (j, 0, n - 1)), a)
+    if isinstance(expr, qpochhammer) and expr.args[2].is_Integer:
+        return _expand(expr.doit(deep=False), a)
     if isinstance(expr, partition_gf | cumulative_partition_gf) and expr.args[0].is_Integer:
-        N, k, x = expr.args
+        (N, k, x), j = expr.args, sp.Dummy("j")
         divisor = 1 - x if isinstance(expr, cumulative_partition_gf) else sp.S.One
         factors = unrolled(1 + (k - 1) * x**j, j, sp.S.One, N, a)
         return _distributed([_expand(factor, a) for factor in [*factors, 1 / divisor]])

@@ -9,6 +9,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from rankcomb.numerics.rational_functions import evaluate_at, factored
+from rankcomb.symbolic.faithful import Mod
 
 Table = list[fmpq_poly]
 LONGEST_JOINT_PERIOD = 60
@@ -97,6 +98,6 @@ def _periodic(n: sp.Expr, d: int) -> tuple[int, sp.Expr]:
         return 1, sp.S.One
     terms = sp.expand_mul(n).as_coefficients_dict()
     if any(not multiple.is_Integer for multiple in terms.values()):
-        return 1, (-1) ** n if d == 2 else sp.Mod(n, d)
+        return 1, (-1) ** n if d == 2 else Mod(n, d)
     constant, rest = sp.Add(*(multiple % d * term for term, multiple in terms.items())).as_coeff_Add()
-    return ((-1) ** int(constant), (-1) ** rest) if d == 2 else (1, sp.Mod(rest + constant, d))
+    return ((-1) ** int(constant), (-1) ** rest) if d == 2 else (1, Mod(rest + constant, d))

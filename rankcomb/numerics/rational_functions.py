@@ -107,10 +107,11 @@ def to_quotient(expr: sp.Expr, x: sp.Symbol) -> tuple[fmpq_poly, fmpq_poly]:
         gigabytes=degree * (30 + bits) / 1e9,
     )
     top, bottom, _ = to_fraction(expr)
-    return _dense(top), _dense(bottom)
+    return dense(top), dense(bottom)
 
 
-def _dense(polynomial: fmpq_mpoly) -> fmpq_poly:
+def dense(polynomial: Any) -> fmpq_poly:
+    """A flint polynomial of a ring in one variable."""
     coefficients = [0] * (int(polynomial.total_degree()) + 1)
     for (power,), c in polynomial.terms():
         coefficients[power] = c

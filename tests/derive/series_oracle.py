@@ -95,11 +95,12 @@ def read_off(terms, t, tail=None):
 
 def value_of(expr, **values):
     """A formula at integers, with its sums added up term by term."""
-    if isinstance(expr, sp.Sum):
+    if isinstance(expr, sp.Sum | sp.Product):
         *inner, (i, low, high) = expr.limits
-        term = sp.Sum(expr.function, *inner) if inner else expr.function
+        term = expr.func(expr.function, *inner) if inner else expr.function
         steps = range(value_of(low, **values), value_of(high, **values) + 1)
-        return sp.Add(*(value_of(term, **values, **{i.name: j}) for j in steps))
+        join = sp.Add if isinstance(expr, sp.Sum) else sp.Mul
+        return join(*(value_of(term, **{**values, i.name: j}) for j in steps))
     if isinstance(expr, sp.Piecewise):
         return next(
             value_of(value, **values) for value, condition in expr.args if value_of(condition, **values)

@@ -15,6 +15,9 @@ from rankcomb.derive.monomials import never_negative
 from rankcomb.display import as_html, as_text
 from rankcomb.errors import UnsupportedError
 from rankcomb.limits import require_within_limit
+from rankcomb.symbolic.faithful import Mod, binomial
+from rankcomb.symbolic.long_numbers import sympy_text
+from rankcomb.symbolic.ranges import Sum
 
 MOST_ROWS_SHOWN = 60
 
@@ -40,7 +43,7 @@ def binomial_sum(part: Factorization, place: sp.Expr, taken: set[sp.Symbol]) -> 
     elif solved.exponent == 1:
         term, counts = sp.S.One, [*counts, (solved, rest)]
     else:
-        term = sp.KroneckerDelta(sp.Mod(rest, solved.exponent), 0)
+        term = sp.KroneckerDelta(Mod(rest, solved.exponent), 0)
         counts.append((solved, sp.floor(rest / solved.exponent)))
     powers = [factor.power for factor in part.factors]
     for choice, count in counts:
@@ -62,7 +65,7 @@ def binomial_sum(part: Factorization, place: sp.Expr, taken: set[sp.Symbol]) -> 
         for power in [part.factors[choice.factor].power]
     ]
     term = sp.Mul(*(base**power for base, power in (part.constant * term).as_powers_dict().items()))
-    return sp.Sum(term, *reversed(limits)) if limits else term
+    return Sum(term, *reversed(limits)) if limits else term
 
 
 def _passes_zero(choice: _Choice, choices: list[_Choice], factors: tuple[Factor, ...]) -> bool:
@@ -100,9 +103,9 @@ def _solved_choice(choices: list[_Choice], factors: tuple[Factor, ...]) -> _Choi
 def _series_term(power: sp.Expr, multiple: sp.Expr, count: sp.Expr) -> sp.Expr:
     """The term with (multiple · y)^count in (1 + multiple · y)^power, at y = 1; 0 for a negative count."""
     if never_negative(-power) and power != 0:
-        return (-multiple) ** count * sp.binomial(count - power - 1, count)
+        return (-multiple) ** count * binomial(count - power - 1, count)
     top, bottom = sp.fraction(multiple)
-    return top**count * bottom ** (-count) * sp.binomial(power, count)
+    return top**count * bottom ** (-count) * binomial(power, count)
 
 
 class SearchTerm(NamedTuple):
@@ -128,15 +131,15 @@ class Search:
         return sp.Add(*(term.value for term in self.terms))
 
     def _rows(self) -> list[list[str]]:
-        rows = [[*map(str, term.counts), str(term.value)] for term in self.terms[:MOST_ROWS_SHOWN]]
+        rows = [[*map(str, term.counts), sympy_text(term.value)] for term in self.terms[:MOST_ROWS_SHOWN]]
         blank = [""] * len(self.indices)
         if hidden := len(self.terms) - len(rows):
             rows.append([*blank, f"({hidden} more)"])
-        return [[*map(str, self.indices), "term"], *rows, [*blank, f"total {self.total}"]]
+        return [[*map(str, self.indices), "term"], *rows, [*blank, f"total {sympy_text(self.total)}"]]
 
     def _heading(self) -> str:
-        legend = ", ".join(f"{i} from {factor}" for i, factor in zip(self.indices, self.factors, strict=True))
-        return f"{self.equation.lhs} = {self.equation.rhs}\n{legend}"
+        legend = ", ".join(map("{} from {}".format, self.indices, map(sympy_text, self.factors)))
+        return f"{sympy_text(self.equation.lhs)} = {sympy_text(self.equation.rhs)}\n{legend}"
 
     def __repr__(self) -> str:
         return as_text(self._heading(), self._rows())

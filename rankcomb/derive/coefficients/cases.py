@@ -10,6 +10,7 @@ from flint import fmpq_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.derive.coefficients.partial_fractions import WHAT, Step
+from rankcomb.derive.domains import guarded, negative
 from rankcomb.derive.monomials import never_negative
 from rankcomb.derive.quasipolynomials import QuasiPolynomial, join_parts
 from rankcomb.limits import require_within_limit
@@ -34,16 +35,6 @@ def lay_out(steps: list[Step], t: sp.Expr, parameters: set[sp.Symbol], finite: b
     return sp.Add(
         *(guarded(step.scale * step.value.expr(step.place), (*step.conditions, step.place)) for step in steps)
     )
-
-
-def guarded(value: sp.Expr, conditions: tuple[sp.Expr, ...]) -> sp.Expr:
-    """`value` where all the conditions are >= 0, and 0 elsewhere."""
-    return sp.Piecewise(*((0, _negative(condition)) for condition in conditions), (value, True))
-
-
-def _negative(expr: sp.Expr) -> sp.Basic:
-    number, rest = expr.as_coeff_Add()
-    return rest < -number
 
 
 def _negative_at(place: sp.Expr, t: sp.Expr) -> sp.Basic:
@@ -76,7 +67,7 @@ def _follows(gap: sp.Expr, conditions: tuple[sp.Expr, ...]) -> bool:
 
 
 def _by_chambers(steps: list[Step], t: sp.Expr, finite: bool) -> sp.Expr:
-    pieces = [(sp.S.Zero, _negative(condition)) for condition in steps[0].conditions]
+    pieces = [(sp.S.Zero, negative(condition)) for condition in steps[0].conditions]
     parts: dict[sp.Expr, sp.Expr] = defaultdict(int)
     for step in track(steps, "Writing the cases"):
         pieces.append((join_parts(parts), _negative_at(step.place, t)))

@@ -1,25 +1,35 @@
 """Coefficients and tails of generating functions, for numbers or in closed form."""
 
+import functools
+import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import Literal
 
 import sympy as sp
+from flint import fmpq
 
 from rankcomb.arguments import require_choice
 from rankcomb.derive.coefficients.binomial_sums import binomial_sum
-from rankcomb.derive.coefficients.cases import guarded, lay_out
+from rankcomb.derive.coefficients.cases import lay_out
 from rankcomb.derive.coefficients.extraction import extract
+from rankcomb.derive.coefficients.long_factors import find_cut
+from rankcomb.derive.coefficients.long_sums import term_by_term
 from rankcomb.derive.coefficients.partial_fractions import Step, has_steps, steps
+from rankcomb.derive.confirming import value_at
+from rankcomb.derive.domains import guarded
 from rankcomb.derive.factorizations import Factorization, factorizations
 from rankcomb.derive.inputs import Expression, Tail, Variable, read_gf, require_tail
-from rankcomb.derive.moments.moments import checked_germ
+from rankcomb.derive.moments.moments import total
 from rankcomb.derive.monomials import always_integer, never_negative
-from rankcomb.errors import InputError
-from rankcomb.limits import require_within_limit
+from rankcomb.derive.plain_values import Quotient, Source
+from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import factored
-from rankcomb.symbolic.functions import cumulative_partition_gf, partition_gf
+from rankcomb.prover.points import Point
 
 Form = Literal["auto", "sum"]
+# A quotient is expanded this far to confirm a coefficient.
+LONGEST_PLAIN_SERIES = 300
 
 
 def coefficient(
@@ -50,35 +60,57 @@ def coefficient(
     series, variable, exponent = read_gf(gf, a, t=t)
     if exponent.is_number and not exponent.is_extended_real:
         raise InputError(f"t must be a real number or symbolic, not {exponent}")
-    value = _by_length(series, variable, exponent, tail, form)
-    return value / _total(series, variable) if probability else value
+    value = _coefficient(series, variable, exponent, tail, form)
+    if probability:
+        value /= total(series, variable, divisor=True)
+
+    def expected(quotient: Quotient, point: Point) -> Fraction | None:
+        place = value_at(exponent, point)
+        return None if place is None else _read_off(quotient, place, tail, probability)
+
+    return Source.read(gf, series, variable).confirm(value, expected, exponent)
 
 
-def _total(gf: sp.Expr, a: sp.Symbol) -> sp.Expr:
-    return checked_germ(gf, a, 0).mass()
-
-
-def _by_length(gf: sp.Expr, a: sp.Symbol, t: sp.Expr, tail: Tail, form: Form) -> sp.Expr:
-    """A rank above t cannot reach a^t, so for a numeric t, Tukey's g and h have few cases in N."""
-    base, power = gf.as_base_exp()
-    if not (isinstance(base, partition_gf | cumulative_partition_gf) and t.is_number and base.args[2] == a):
-        return _coefficient(gf, a, t, tail, form)
-    N, k, _ = base.args
-    if N.is_number:
-        shorter = min(N, max(sp.floor(t), 0)) if tail != "upper" else N
-        return _coefficient(base.func(shorter, k, a) ** power, a, t, tail, form)
-    if tail == "upper":
-        return _total(gf, a) - _by_length(gf, a, sp.ceiling(t) - 1, "lower", form)
-    last = max(int(sp.floor(t)), 0)
-    require_within_limit(f"{last + 1} cases of {N}", seconds=min(last, 10**9) ** 2 * 3e-4)
-    values = [_coefficient(base.func(length, k, a) ** power, a, t, tail, form) for length in range(last + 1)]
-    return sp.Piecewise(
-        *((value, length >= N) for length, value in enumerate(values[:-1])), (values[-1], True)
-    )
+def _read_off(quotient: Quotient, t: Fraction, tail: Tail, probability: bool) -> Fraction | None:
+    """The same number by long division."""
+    top, bottom = quotient
+    lowest = next(e for e, c in enumerate(bottom.coeffs()) if c)
+    divisor = bottom.coeffs()[lowest:]
+    last = (math.ceil(t) - 1 if tail == "upper" else math.floor(t)) + lowest
+    if len(divisor) > 1 and last > LONGEST_PLAIN_SERIES:
+        return None
+    if ((probability or tail == "upper") and not bottom(1)) or (probability and not top(1)):
+        return None
+    series: list[fmpq] = []
+    for e in range(last + 1 if len(divisor) > 1 else min(last + 1, len(top))):
+        known = sum(c * earlier for c, earlier in zip(divisor[1:], reversed(series), strict=False))
+        series.append((top[e] - known) / divisor[0])
+    value = sum(series if tail else series[last:] * (t.denominator == 1), fmpq())
+    value = top(1) / bottom(1) - value if tail == "upper" else value
+    value = value * bottom(1) / top(1) if probability else value
+    return Fraction(int(value.p), int(value.q))
 
 
 def _coefficient(gf: sp.Expr, a: sp.Symbol, t: sp.Expr, tail: Tail, form: Form) -> sp.Expr:
-    parts = [part.merged() for part in factorizations(gf, a)]
+    again = functools.partial(_coefficient, a=a, t=t, tail=tail, form=form)
+    if cut := find_cut(gf, a, t, numbers=tail != "upper"):
+        if tail == "upper":
+            below = t - 1 if always_integer(t) else sp.ceiling(t) - 1
+            return total(gf, a) - _coefficient(gf, a, below, "lower", form)
+        return cut.by_lengths(lambda short: again(gf.xreplace({cut.part: short})))
+    try:
+        products = factorizations(gf, a)
+    except UnsupportedError:
+        if (found := term_by_term(gf, a, t, tail, again)) is None:
+            raise
+        return found
+    return _of_products(products, gf, a, t, tail, form)
+
+
+def _of_products(
+    products: list[Factorization], gf: sp.Expr, a: sp.Symbol, t: sp.Expr, tail: Tail, form: Form
+) -> sp.Expr:
+    parts = [part.merged() for part in products]
     finite = all(part.finite for part in parts)
     if not always_integer(t):
         rounded = sp.ceiling(t) if tail == "upper" else sp.floor(t)
@@ -88,7 +120,7 @@ def _coefficient(gf: sp.Expr, a: sp.Symbol, t: sp.Expr, tail: Tail, form: Form) 
             parts = [replace(part, requires=(*part.requires, rounded - t)) for part in parts]
         t = rounded
     if tail == "upper" and not finite:
-        return _total(gf, a) - _coefficient(gf, a, t - 1, "lower", form)
+        return total(gf, a) - _coefficient(gf, a, t - 1, "lower", form)
     values: list[sp.Expr] = []
     all_steps: list[Step] = []
     for part in parts:

@@ -9,6 +9,7 @@ from rankcomb.derive.inputs import Expression, read_expressions
 from rankcomb.errors import InputError
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, prove
 from rankcomb.prover.verdict import Verdict
+from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
 
 TERM = sp.Function("u")
 
@@ -68,14 +69,19 @@ class Guess:
 
     def __repr__(self) -> str:
         equation = self._equation()
-        lines = [self._standing(), f"  {equation.lhs} = {equation.rhs}  for {self.given}"]
+        lines = [
+            self._standing(),
+            f"  {sympy_text(equation.lhs)} = {sympy_text(equation.rhs)}  for {self.given}",
+        ]
         if self.initial_values:
-            lines.append("  " + ", ".join(f"u({i}) = {value}" for i, value in self.initial_values.items()))
+            lines.append(
+                "  " + ", ".join(f"u({i}) = {sympy_text(value)}" for i, value in self.initial_values.items())
+            )
         return "\n".join(lines)
 
     def latex(self) -> str:
-        parts = [sp.latex(self._equation()), rf"{sp.latex(self.n)} \ge {self.start}"]
-        parts += [f"u({i}) = {sp.latex(value)}" for i, value in self.initial_values.items()]
+        parts = [sympy_latex(self._equation()), rf"{sympy_latex(self.n)} \ge {self.start}"]
+        parts += [f"u({i}) = {sympy_latex(value)}" for i, value in self.initial_values.items()]
         return r",\quad ".join(parts)
 
     def to_json(self) -> dict[str, Any]:
@@ -84,11 +90,13 @@ class Guess:
         return {
             "status": self.status,
             "kind": self.kind,
-            "expr": f"{equation.lhs} = {equation.rhs}" if self.initial_values else str(self.expr),
+            "expr": f"{sympy_text(equation.lhs)} = {sympy_text(equation.rhs)}"
+            if self.initial_values
+            else sympy_text(self.expr),
             "index": self.n.name,
             "start": self.start,
             "spare": self.spare,
-            "initial_values": {str(i): str(value) for i, value in self.initial_values.items()},
+            "initial_values": {str(i): sympy_text(value) for i, value in self.initial_values.items()},
         }
 
     def _repr_latex_(self) -> str:

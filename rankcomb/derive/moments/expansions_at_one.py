@@ -2,14 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import sympy as sp
 
-from rankcomb.derive.monomials import as_monomial
+from rankcomb.derive.domains import Domain, OpenSign
+from rankcomb.derive.moments.range_sums import Point, Range
+from rankcomb.derive.monomials import as_monomial, fresh_index
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, power_sum
+from rankcomb.symbolic.faithful import binomial
 from rankcomb.symbolic.functions import (
     cumulative_partition_gf,
     partition_gf,
@@ -17,21 +21,29 @@ from rankcomb.symbolic.functions import (
     qpochhammer,
     rank_sum_gf,
 )
-from rankcomb.symbolic.ranges import evaluated, outer_range, unrolled
+from rankcomb.symbolic.ranges import Product, Sum, evaluated, outer_range, unrolled, written_out
 
 LONGEST_UNROLLED = 50
 # A sum whose series cancels this far is taken to be zero.
 DEEPEST_CANCELLATION = 64
+# The step between the exponents of a range is read from this many terms.
+TERMS_FOR_STEP = 5
 SUPPORTED = (
-    "f, g, q-binomials, q-Pochhammers and polynomials; their sums, products, quotients and powers; and "
-    "sum(...) or product(...) whose terms have moments that are polynomials in the index"
+    "f, g, q-binomials, q-Pochhammers and polynomials; and sums, products, quotients and powers of these"
 )
 
 Series = dict[int, sp.Expr]
+# A series in s, with the offset and the step of its exponents in a.
+Summand = tuple[Series, sp.Expr, sp.Expr]
+Part = TypeVar("Part")
+
+
+class NoLaw(InputError):
+    """The function counts no distribution anywhere on the domain."""
 
 
 @dataclass(frozen=True)
-class Germ:
+class Expansion:
     """At a = e^s, the function is mass · s^order · exp(Σ cumulants[r-1] s^r/r!).
 
     Its exponents lie in offset + step·Z. The mass can be huge and is seldom needed, so it waits.
@@ -43,25 +55,224 @@ class Germ:
     offset: sp.Expr
     step: sp.Expr
 
-    def __mul__(self, other: "Germ") -> "Germ":
-        return _product([self, other])
-
-    def __pow__(self, power: sp.Expr) -> "Germ":
+    def __pow__(self, power: sp.Expr) -> "Expansion":
         cumulants = [cumulant * power for cumulant in self.cumulants]
-        return Germ(
+        return Expansion(
             self.order * power, lambda: self.mass() ** power, cumulants, self.offset * power, self.step
         )
 
+    def series(self, mass: sp.Expr) -> Series:
+        """The multiples of the powers of s, for the given mass."""
+        if not self.order.is_Integer:
+            raise UnsupportedError(f"a term of a sum vanishes to the symbolic order {self.order} at 1")
+        if any(cumulant != 0 for cumulant in self.cumulants[1:]):
+            moments = moments_from_cumulants(self.cumulants)
+        else:
+            moments = [sp.Add(*self.cumulants) ** r for r in range(len(self.cumulants) + 1)]
+        return {int(self.order) + r: mass * moment / math.factorial(r) for r, moment in enumerate(moments)}
 
-def distribution_germ(gf: sp.Expr, a: sp.Symbol, count: int) -> Germ:
-    """The germ, with `count` cumulants, of a function that must have a finite total other than 0."""
-    germ = _germ(gf, a, count)
-    if germ is None:
-        raise InputError(f"{gf} is 0, so it counts no distribution")
-    if (order := cancelled(germ.order)) != 0:
-        total = "infinite" if order.could_extract_minus_sign() else "0"
-        raise InputError(f"{gf} counts no distribution: its total, the value at {a} = 1, is {total}")
-    return germ
+
+@dataclass(frozen=True)
+class Expander:
+    """Expands functions of `a` to `count` cumulants. None stands for the zero function.
+
+    Wherever a part may be zero or empty, it asks the `domain`. Single points at which a result may fail
+    are added to `exceptions`.
+    """
+
+    a: sp.Symbol
+    count: int
+    domain: Domain
+    exceptions: set[Point]
+
+    def of(self, expr: sp.Expr) -> Expansion | None:
+        if monomial := as_monomial(expr, self.a):
+            c, e = monomial
+            cumulants = [e, *[sp.S.Zero] * self.count][: self.count]
+            return None if c == 0 else Expansion(sp.S.Zero, lambda: c, cumulants, e, sp.S.Zero)
+        if expr.is_Mul:
+            return self._product(map(self.of, expr.args))
+        if expr.is_Pow and not expr.exp.has(self.a):
+            return self._power(expr.base, expr.exp)
+        if expr.is_Add or isinstance(expr, sp.Sum):
+            return self._sum(expr)
+        if isinstance(expr, sp.Product):
+            return self._product(self._parts(expr, self.of, self._multiplied_over))
+        if isinstance(expr, qpochhammer) and not expr.args[2].has(self.a):
+            x, q, n = expr.args
+            j = fresh_index(expr)
+            if self.domain.decide(n):
+                return self.of(Product(1 - x * q**j, (j, 0, n - 1)))
+            return self._power(Product(1 - x / q**j, (j, 1, -n)), sp.S.NegativeOne)
+        if isinstance(expr, partition_gf | cumulative_partition_gf) and not expr.args[0].has(self.a):
+            N, k, x = expr.args
+            if not self.domain.decide(N):
+                raise NoLaw(f"{expr} is undefined: {N} is negative")
+            divisor = 1 - x if isinstance(expr, cumulative_partition_gf) else 1
+            return self.of(qpochhammer((1 - k) * x, x, N) / divisor)
+        if isinstance(expr, rank_sum_gf | qbinomial) and not sp.Tuple(*expr.args[:2]).has(self.a):
+            n, k, x = expr.args
+            if (base := as_monomial(x, self.a)) and base[0] == 1:
+                return self._gaussian(n, k, base[1], k * (k + 1) / 2 * int(isinstance(expr, rank_sum_gf)))
+            if n.is_Integer and k.is_Integer:
+                return self.of(evaluated(expr))
+        raise UnsupportedError(f"the moments of {expr} are out of reach. Supported: {SUPPORTED}")
+
+    def _power(self, base: sp.Expr, power: sp.Expr) -> Expansion | None:
+        if inner := self.of(base):
+            return inner**power
+        if not self.domain.decide(power):
+            raise NoLaw(f"{base} is 0, and cannot be divided by")
+        return None if self.domain.decide(power - 1) else self.of(sp.S.One)
+
+    def _gaussian(self, n: sp.Expr, k: sp.Expr, scale: sp.Expr, lowest: sp.Expr) -> Expansion | None:
+        """x^lowest Π (1 - x^(n-k+i))/(1 - x^i) at x = a^scale. The r-th cumulant of 1 - x^m is B_r m^r/r."""
+        # For n >= 0 the binomial is 0 by itself where the function is. Written by n - k, it is a
+        # polynomial if that is a number.
+        if self.domain.holds(-k - 1) or self.domain.holds(k - n - 1) or not self.domain.decide(n):
+            return None
+        short = sp.expand(n - k) if sp.expand(n - k).is_Integer else k
+        cumulants = [scale * (lowest + k * (n - k) / 2)]
+        for r in range(2, self.count + 1):
+            sums = [evaluate_at(power_sum(r), m) for m in (n, n - k, k)] if r % 2 == 0 else [0, 0, 0]
+            cumulants.append(scale**r * sp.bernoulli(r) / r * (sums[0] - sums[1] - sums[2]))
+        step = scale if k * short != 0 else sp.S.Zero
+        return Expansion(sp.S.Zero, lambda: binomial(n, short), cumulants[: self.count], scale * lowest, step)
+
+    def _product(self, factors: Iterable[Expansion | None]) -> Expansion | None:
+        parts = []
+        for factor in factors:
+            if factor is None:
+                return None
+            parts.append(factor)
+        return Expansion(
+            sp.Add(*(part.order for part in parts)),
+            lambda: sp.Mul(*(part.mass() for part in parts)),
+            [sp.Add(*(part.cumulants[r] for part in parts)) for r in range(self.count)],
+            sp.Add(*(part.offset for part in parts)),
+            _common_step([part.step for part in parts]),
+        )
+
+    def _sum(self, expr: sp.Expr) -> Expansion | None:
+        """The leading terms may cancel, and then a longer series is needed."""
+        extra = 0
+        while extra <= DEEPEST_CANCELLATION:
+            parts = replace(self, count=self.count + extra)._summands(expr)
+            if not parts:
+                return None
+            columns = defaultdict(list)
+            for series, _, _ in parts:
+                for power, value in series.items():
+                    columns[power].append(value)
+            first = min(columns)
+            values = [cancelled(sp.Add(*columns[first + j])) for j in range(self.count + extra + 1)]
+            if (lost := next((j for j, value in enumerate(values) if value != 0), len(values))) <= extra:
+                mass, offset = values[lost], parts[0][1]
+                moments = [values[lost + r] * math.factorial(r) / mass for r in range(self.count + 1)]
+                step = _common_step([gap for _, start, step in parts for gap in (step, start - offset)])
+                cumulants = cumulants_from_moments(moments)
+                return Expansion(sp.Integer(first + lost), lambda: mass, cumulants, offset, step)  # noqa: B023
+            extra = 4 * extra or 1
+        return None
+
+    def _summands(self, expr: sp.Expr) -> list[Summand]:
+        if expr.is_Add:
+            return [part for term in expr.args for part in self._summands(term)]
+        if isinstance(expr, sp.Sum) and expr.function.is_Add:
+            return [part for term in expr.function.args for part in self._summands(Sum(term, *expr.limits))]
+        if isinstance(expr, sp.Sum) and expr.has(self.a):
+            return [part for parts in self._parts(expr, self._summands, self._added_over) for part in parts]
+        found = self.of(expr)
+        return [(found.series(found.mass()), found.offset, found.step)] if found else []
+
+    def _parts(
+        self,
+        operation: sp.Sum | sp.Product,
+        single: Callable[[sp.Expr], Part],
+        whole: Callable[[Expansion | None, Range], Part],
+    ) -> list[Part]:
+        """A range by its `single` terms if it is short, or else by `whole` stretches of like terms."""
+        term, bound, low, high = outer_range(operation)
+        if not self.domain.decide(high - low + 1):
+            return []
+        if not (length := sp.expand(high - low + 1)).is_Integer or length > LONGEST_UNROLLED:
+            # The domain takes every symbol to be >= 0.
+            index, shift = (
+                fresh_index(operation, *self.domain.conditions),
+                0 if self.domain.holds(low) else low,
+            )
+            try:
+                stretches = self._stretches(
+                    term.subs(bound, index + shift), Range(index, low - shift, high - shift)
+                )
+                return [whole(*stretch) for stretch in stretches]
+            except UnsupportedError:
+                if not length.is_Integer:
+                    raise
+        return [single(each) for each in unrolled(term, bound, low, low + length - 1, self.a)]
+
+    def _stretches(self, term: sp.Expr, over: Range) -> Iterator[tuple[Expansion | None, Range]]:
+        """The range, cut wherever a part of the term becomes zero or empty."""
+        if self.domain.holds(-over.length):
+            return
+        try:
+            found = replace(self, domain=over.inside(self.domain)).of(term)
+        except OpenSign as sign:
+            if not (condition := sign.condition).has(over.index):
+                raise
+            if not (slope := condition.diff(over.index)).is_Rational:
+                raise UnsupportedError(
+                    f"the moments depend on the sign of {condition}, which is out of reach"
+                ) from None
+            later = condition if slope > 0 else -condition - 1
+            cut = sp.expand(over.index - later / abs(slope))
+            cut = cut if abs(slope) == 1 else sp.ceiling(cut)
+            cut = cut if self.domain.decide(cut - over.low) else over.low
+            cut = cut if self.domain.decide(over.high + 1 - cut) else over.high + 1
+            yield from self._stretches(term, replace(over, high=cut - 1, facts=(*over.facts, -later - 1)))
+            yield from self._stretches(term, replace(over, low=cut, facts=(*over.facts, later)))
+        else:
+            yield found, over
+
+    def _added_over(self, term: Expansion | None, over: Range) -> list[Summand]:
+        if term is None:
+            return []
+        weight = _as_polynomials(term.mass())
+        plain = sp.Mul(*(factor for factor in sp.Mul.make_args(weight) if factor.is_polynomial(over.index)))
+        series = {
+            power: over.sum(_as_polynomials(value), weight / plain, self.domain, self.exceptions)
+            for power, value in term.series(plain).items()
+        }
+        early = _early([term.offset - term.offset.subs(over.index, over.low), term.step], over)
+        return [(series, term.offset.subs(over.index, over.low), _common_step(early))]
+
+    def _multiplied_over(self, term: Expansion | None, over: Range) -> Expansion | None:
+        if term is None:
+            return None if self.domain.decide(over.length - 1) else self.of(sp.S.One)
+
+        def mass() -> sp.Expr:
+            each = term.mass()
+            if not each.has(over.index):
+                return each**over.length
+            return written_out(Product(each, (over.index, over.low, over.high)))
+
+        order, offset, *cumulants = (
+            over.sum(value, sp.S.One, self.domain, self.exceptions)
+            for value in (term.order, term.offset, *term.cumulants)
+        )
+        return Expansion(order, mass, cumulants, offset, _common_step(_early([term.step], over)))
+
+
+def _as_polynomials(expr: sp.Expr) -> sp.Expr:
+    """With each binomial of a numeric length written out."""
+    return expr.replace(
+        lambda part: isinstance(part, sp.binomial) and part.args[1].is_Integer, sp.expand_func
+    )
+
+
+def _early(exprs: list[sp.Expr], over: Range) -> list[sp.Expr]:
+    count = min(over.length, TERMS_FOR_STEP) if over.length.is_Integer else TERMS_FOR_STEP
+    return [expr.subs(over.index, over.low + j) for expr in exprs for j in range(count)]
 
 
 def moments_from_cumulants(cumulants: list[sp.Expr]) -> list[sp.Expr]:
@@ -73,176 +284,12 @@ def moments_from_cumulants(cumulants: list[sp.Expr]) -> list[sp.Expr]:
     return moments
 
 
-def _cumulants_from_moments(moments: list[sp.Expr]) -> list[sp.Expr]:
+def cumulants_from_moments(moments: list[sp.Expr]) -> list[sp.Expr]:
     cumulants: list[sp.Expr] = []
     for r in range(len(moments) - 1):
         terms = (math.comb(r, j) * cumulants[j] * moments[r - j] for j in range(r))
         cumulants.append(cancelled(moments[r + 1] - sp.Add(*terms)))
     return cumulants
-
-
-def _germ(expr: sp.Expr, a: sp.Symbol, count: int) -> Germ | None:
-    """None stands for the zero function."""
-    if monomial := as_monomial(expr, a):
-        c, e = monomial
-        cumulants = [e, *[sp.S.Zero] * count][:count]
-        return None if c == 0 else Germ(sp.S.Zero, lambda: c, cumulants, e, sp.S.Zero)
-    if expr.is_Mul:
-        germs = [germ for factor in expr.args if (germ := _germ(factor, a, count))]
-        return _product(germs) if len(germs) == len(expr.args) else None
-    if expr.is_Pow and not expr.exp.has(a):
-        inner = _germ(expr.base, a, count)
-        if inner is None and expr.exp.is_negative:
-            raise InputError(f"{expr} divides by zero")
-        return inner and inner**expr.exp
-    if expr.is_Add:
-        return _sum(list(expr.args), a, count)
-    if isinstance(expr, sp.Sum):
-        return _ranged_sum(*outer_range(expr), a, count)
-    if isinstance(expr, sp.Product):
-        return _ranged_product(*outer_range(expr), a, count)
-    j = sp.Dummy("j")
-    if isinstance(expr, qpochhammer) and not expr.args[2].has(a):
-        x, q, n = expr.args
-        return _ranged_product(1 - x * q**j, j, sp.S.Zero, n - 1, a, count)
-    if isinstance(expr, partition_gf | cumulative_partition_gf) and not expr.args[0].has(a):
-        N, k, x = expr.args
-        germ = _ranged_product(1 + (k - 1) * x**j, j, sp.S.One, N, a, count)
-        divisor = _germ(1 / (1 - x) if isinstance(expr, cumulative_partition_gf) else sp.S.One, a, count)
-        return germ and divisor and germ * divisor
-    if isinstance(expr, rank_sum_gf | qbinomial) and not sp.Tuple(*expr.args[:2]).has(a):
-        n, k, x = expr.args
-        if (base := as_monomial(x, a)) and base[0] == 1:
-            return _gaussian(n, k, base[1], k * (k + 1) / 2 * int(isinstance(expr, rank_sum_gf)), count)
-        if n.is_Integer and k.is_Integer:
-            return _germ(evaluated(expr), a, count)
-    raise UnsupportedError(f"the moments of {expr} are out of reach. Supported: {SUPPORTED}")
-
-
-def _gaussian(n: sp.Expr, k: sp.Expr, scale: sp.Expr, lowest: sp.Expr, count: int) -> Germ | None:
-    """x^lowest Π (1 - x^(n-k+i))/(1 - x^i) at x = a^scale. The r-th cumulant of 1 - x^m is B_r m^r/r."""
-    if (k.is_number and k < 0) or ((n - k).is_number and n - k < 0):
-        return None
-    cumulants = [scale * (lowest + k * (n - k) / 2)]
-    for r in range(2, count + 1):
-        sums = [evaluate_at(power_sum(r), m) for m in (n, n - k, k)] if r % 2 == 0 else [0, 0, 0]
-        cumulants.append(scale**r * sp.bernoulli(r) / r * (sums[0] - sums[1] - sums[2]))
-    return Germ(sp.S.Zero, lambda: sp.binomial(n, k), cumulants[:count], scale * lowest, scale)
-
-
-def _product(germs: list[Germ]) -> Germ:
-    return Germ(
-        sp.Add(*(germ.order for germ in germs)),
-        lambda: sp.Mul(*(germ.mass() for germ in germs)),
-        [sp.Add(*column) for column in zip(*(germ.cumulants for germ in germs), strict=True)],
-        sp.Add(*(germ.offset for germ in germs)),
-        _common_step([germ.step for germ in germs]),
-    )
-
-
-def _ranged_product(
-    term: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, a: sp.Symbol, count: int
-) -> Germ | None:
-    def written_out() -> Germ | None:
-        return _germ(sp.Mul(*unrolled(term, index, low, high, a)), a, count)
-
-    def over_range(expr: sp.Expr) -> sp.Expr:
-        return _polynomial_sum(expr, index, low, high)
-
-    if (high - low).is_Integer and high - low < LONGEST_UNROLLED:
-        return written_out()
-    if (germ := _germ(term, a, count)) is None:
-        return None
-
-    def mass() -> sp.Expr:
-        each = germ.mass()
-        return sp.Product(each, (index, low, high)).doit() if each.has(index) else each ** (high - low + 1)
-
-    try:
-        cumulants = [over_range(cumulant) for cumulant in germ.cumulants]
-        step = _common_step([germ.step.subs(index, low + j) for j in range(3)])
-        return Germ(over_range(germ.order), mass, cumulants, over_range(germ.offset), step)
-    except UnsupportedError:
-        if (high - low).is_Integer:
-            return written_out()
-        raise
-
-
-def _sum(terms: list[sp.Expr], a: sp.Symbol, count: int) -> Germ | None:
-    def expansion(length: int) -> tuple[Series, list[Germ]]:
-        germs = [germ for term in terms if (germ := _germ(term, a, length))]
-        parts = defaultdict(list)
-        for germ in germs:
-            for power, value in _series(germ).items():
-                parts[power].append(value)
-        first = min(parts, default=0)
-        return {power: sp.Add(*parts[power]) for power in range(first, first + length + 1)}, germs
-
-    return _from_series(expansion, count)
-
-
-def _ranged_sum(
-    term: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, a: sp.Symbol, count: int
-) -> Germ | None:
-    def expansion(length: int) -> tuple[Series, list[Germ]]:
-        if (germ := _germ(term, a, length)) is None:
-            return {}, []
-        series = {j: _polynomial_sum(sp.expand_func(c), index, low, high) for j, c in _series(germ).items()}
-        early = [(germ.offset.subs(index, low + j), germ.step.subs(index, low + j)) for j in range(3)]
-        return series, [Germ(germ.order, germ.mass, [], offset, step) for offset, step in early]
-
-    if not (high - low).is_Integer or high - low >= LONGEST_UNROLLED:
-        try:
-            return _from_series(expansion, count)
-        except UnsupportedError:
-            if not (high - low).is_Integer:
-                raise
-    return _sum(unrolled(term, index, low, high, a), a, count)
-
-
-def _series(germ: Germ) -> Series:
-    if not germ.order.is_Integer:
-        raise UnsupportedError(f"a term of a sum vanishes to the symbolic order {germ.order} at 1")
-    mass, mean = germ.mass(), germ.cumulants[0] if germ.cumulants else sp.S.Zero
-    if any(cumulant != 0 for cumulant in germ.cumulants[1:]):
-        moments = moments_from_cumulants(germ.cumulants)
-    else:
-        moments = [mean**r for r in range(len(germ.cumulants) + 1)]
-    return {int(germ.order) + r: mass * moment / math.factorial(r) for r, moment in enumerate(moments)}
-
-
-def _from_series(expansion: Callable[[int], tuple[Series, list[Germ]]], count: int) -> Germ | None:
-    """The germ of a sum. Its leading terms may cancel, and then a longer series is needed."""
-    extra = 1
-    while extra <= DEEPEST_CANCELLATION:
-        series, terms = expansion(count + extra)
-        if not terms:
-            return None
-        values = [cancelled(value) for value in series.values()]
-        lost = next((j for j, value in enumerate(values) if value != 0), len(values))
-        if lost <= extra:
-            mass = values[lost]
-            moments = [values[lost + r] * math.factorial(r) / mass for r in range(count + 1)]
-            offset = terms[0].offset
-            step = _common_step([term.step for term in terms] + [term.offset - offset for term in terms])
-            order = sp.Integer(min(series) + lost)
-            return Germ(order, _constant(mass), _cumulants_from_moments(moments), offset, step)
-        extra *= 4
-    return None
-
-
-def _polynomial_sum(term: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-    top, bottom = sp.fraction(sp.together(cancelled(term)))
-    if bottom.has(index) or not top.is_polynomial(index):
-        raise UnsupportedError(
-            f"the moments need the sum of {term} over {index}, which is no polynomial. Supported: {SUPPORTED}"
-        )
-    return sp.Add(
-        *(
-            c * (evaluate_at(power_sum(power), high) - evaluate_at(power_sum(power), low - 1)) / bottom
-            for (power,), c in sp.Poly(top, index).terms()
-        )
-    )
 
 
 def _common_step(steps: list[sp.Expr]) -> sp.Expr:
@@ -259,7 +306,3 @@ def _common_step(steps: list[sp.Expr]) -> sp.Expr:
         for c, step in zip(contents, distinct, strict=True)
     ]
     return sp.Rational(math.gcd(*(c.p for c in whole)), math.lcm(*(c.q for c in whole)))
-
-
-def _constant(value: sp.Expr) -> Callable[[], sp.Expr]:
-    return lambda: value

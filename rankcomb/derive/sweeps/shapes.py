@@ -7,9 +7,13 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
+import sympy as sp
+
 from rankcomb.derive.inputs import read_expressions, sole_variable
+from rankcomb.derive.plain_values import Source
 from rankcomb.errors import InputError
 from rankcomb.numerics.rational_functions import is_quotient, to_quotient
+from rankcomb.symbolic.long_numbers import sympy_text
 from rankcomb.symbolic.ranges import evaluated
 
 
@@ -26,7 +30,8 @@ class Shape:
     def __repr__(self) -> str:
         if self:
             return self.name
-        return f"not {self.name}: " + ", ".join(f"c[{place}] = {c}" for place, c in self.witness.items())
+        faults = (f"c[{place}] = {sympy_text(sp.S(c))}" for place, c in self.witness.items())
+        return f"not {self.name}: " + ", ".join(faults)
 
 
 def is_symmetric(coefficients: Any) -> Shape:
@@ -116,9 +121,11 @@ def _plain(number: Any) -> int | Fraction:
 
 def _of_polynomial(polynomial: Any) -> tuple[int, list[int | Fraction]]:
     (expr,) = read_expressions(**{"the polynomial": polynomial})
-    a, expanded = sole_variable(expr), evaluated(expr)
-    if is_quotient(expanded, a):
-        top, bottom = to_quotient(expanded, a)
-        if sum(map(bool, bottom.coeffs())) == 1:
-            return -bottom.degree(), [_plain(c) for c in top.coeffs()]
+    a = sole_variable(expr)
+    quotient = Source.read(polynomial, expr, a).at({})
+    if quotient is None and is_quotient(expanded := evaluated(expr), a):
+        quotient = to_quotient(expanded, a)
+    if quotient and sum(map(bool, quotient[1].coeffs())) == 1:
+        top, bottom = quotient
+        return -bottom.degree(), [_plain(c) for c in (top / bottom.leading_coefficient()).coeffs()]
     raise InputError(f"{expr} is no polynomial in {a} with rational coefficients")

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 from derive.series_oracle import counts, read_off, subset_sums, value_of
-from flint import fmpz_poly
+from flint import fmpz, fmpz_poly
 
 import rankcomb as rc
 from rankcomb.counting.costs import rates
@@ -191,6 +191,68 @@ def test_polynomial_in_the_power_and_in_k():
         for N in (0, 2, 5, 6, 11):
             assert value_of(formula, N=N, k=5) == read_off(counts("g(N,5,a)", N=N), 6, tail)
     assert rc.coefficient("h(10^9,3,x)", "x", 10) == 205  # Tukey's Table 5
+
+
+def test_negative_tops_and_lengths():
+    assert rc.coefficient("sum(a^k/binomial(-2,k),k,0,3)", "a", 1) == Fraction(-1, 2)
+    assert rc.coefficient("qpochhammer(a^2/2,a,-1)", "a", 3) == Fraction(1, 8)
+    assert rc.coefficient("(1+a)^(n-2)", "a", "t").subs("n", 0).subs("t", 3) == -4
+
+
+@pytest.mark.parametrize(
+    "gf",
+    [
+        "sum(binomial(n,j)*a^j,j,0,n)",
+        "sum(j*a^(3-2j),j,-2,n-3)*(1+a)",
+        "sum(binomial(n,j)*a^j,j,0,n)^2",
+        "sum(2^j*a^(j^2),j,1,n) + f(n,1,a)",
+    ],
+)
+def test_sums_of_symbolic_length(gf):
+    for tail in TAILS:
+        formula = rc.coefficient(gf, "a", "t", tail)
+        for n, t in itertools.product((0, 1, 6), (-1, 0, 3, 4, 13)):
+            assert value_of(formula, n=n, t=t) == read_off(counts(gf, n=n), t, tail), (n, t, tail)
+
+
+@pytest.mark.parametrize(
+    ("gf", "t", "tail"),
+    [
+        ("qbinomial(m+n,m,a)", "5", None),
+        ("qbinomial(n-2,m-1,a)", "3", "upper"),
+        ("qbinomial(m+n,m,a)^2/a^3", "0", "lower"),
+        ("f(n,m,a)", "6", None),
+        ("f(m+n,m,a)", "m(m+1)/2+2", None),
+        ("qpochhammer(-a,a,m)*g(n,3,a)", "3", None),
+    ],
+)
+def test_long_products_near_their_lowest_term(gf, t, tail):
+    formula = rc.coefficient(gf, "a", t, tail)
+    for m, n in itertools.product((0, 1, 2, 3, 8), (0, 1, 2, 4, 7)):
+        expected = read_off(counts(gf, m=m, n=n), value_of(rc.parse(t), m=m), tail)
+        assert value_of(formula, m=m, n=n) == expected, (m, n)
+
+
+def test_a_large_box_holds_every_partition():
+    assert rc.coefficient("qbinomial(m+n,m,a)", "a", 12).subs({"m": 40, "n": 12}) == 77
+
+
+def test_results_print_past_4300_digits():
+    big = sp.factorial(2000)
+    results = [
+        rc.guess([big * i for i in range(6)]),
+        rc.guess([big * sp.fibonacci(i) for i in range(10)]),
+        rc.cyclotomic_factors("2000!*(1+a)"),
+        rc.derive.search_terms("2000!*(1+a)", "a", 1),
+        rc.is_symmetric([1, big]),
+    ]
+    for result in results:
+        views = [
+            getattr(result, name)()
+            for name in ("__repr__", "_repr_latex_", "to_json")
+            if hasattr(result, name)
+        ]
+        assert all(str(fmpz(int(big))) in str(view) for view in views)
 
 
 def test_between_the_integers():

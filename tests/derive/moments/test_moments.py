@@ -1,13 +1,15 @@
+import itertools
 import math
 import random
 from fractions import Fraction
 
 import pytest
 import sympy as sp
-from derive.series_oracle import at, counts, read_off
+from derive.series_oracle import at, counts, read_off, value_of
 from scipy.stats import norm
 
 import rankcomb as rc
+from rankcomb.derive.domains import Domain
 
 
 def enumerated_moment(terms, r, centre=0):
@@ -48,6 +50,55 @@ def test_symbolic_formulas_equal_enumeration(gf):
         assert at(raw, **values) == enumerated_moment(terms, 3)
         assert at(central, **values) == enumerated_moment(terms, 4, enumerated_moment(terms, 1))
         assert at(cumulant, **values) == enumerated_cumulant(terms, 4)
+
+
+def test_parts_that_are_zero_or_empty():
+    assert rc.coefficient("sum(f(j-3,1,a),j,0,50)", "a", 100, tail="lower", probability=True) == 1
+    assert rc.cumulant("sum(f(j-3,1,a),j,0,50)", "a", 1) == Fraction(49, 3)
+    assert at(rc.cumulant("sum(f(j-2,2,a),j,0,n)", "a", 1), n=4) == 3
+    assert rc.cumulant("qpochhammer(a^2/2,a,-1)", "a", 1) == 1
+    for gf in (
+        "product(1+a^j,j,3,n)",
+        "f(n-3,1,a)^R + a",
+        "1 + sum(a^j,j,R,n-2)",
+        "sum(f(2j-n,1,a),j,0,n) + 1",
+    ):
+        formula = rc.moment(gf, "a", 2)
+        for n, R in itertools.product(range(6), range(3)):
+            if terms := counts(gf, n=n, R=R):
+                assert at(formula, n=n, R=R) == enumerated_moment(terms, 2), (gf, n, R)
+
+
+@pytest.mark.parametrize(
+    ("gf", "r", "expected"),
+    [
+        ("sum(binomial(n,j)*a^j,j,0,n)", 4, "-n/8"),
+        ("sum(binomial(n,j)*p^j*(1-p)^(n-j)*a^j,j,0,n)^R", 3, "R*n*p*(1-p)*(1-2p)"),
+        ("sum(binomial(m,j)*binomial(n,k-j)*a^j,j,0,k)", 2, "k*m*n*(m+n-k)/((m+n)^2*(m+n-1))"),
+        ("sum(f(n,j,a),j,0,n)", 2, "n*(n+1)*(2n+1)/24"),
+    ],
+)
+def test_cumulants_of_textbook_laws_given_as_sums(gf, r, expected):
+    assert sp.cancel(rc.cumulant(gf, "a", r) - rc.parse(expected)) == 0
+
+
+@pytest.mark.parametrize(
+    "weight", ["binomial(2n,2j)", "binomial(n,j)^3", "2^j*binomial(n+j,j)", "floor(j/2)+1"]
+)
+def test_weights_whose_formula_has_exceptions_or_sums(weight):
+    gf = f"sum(({weight})*a^j,j,0,n)"
+    formula = rc.moment(gf, "a", 2)
+    for n in (0, 1, 2, 4, 11):
+        assert value_of(formula, n=n) == enumerated_moment(counts(gf, n=n), 2)
+
+
+def test_a_wrong_formula_is_withheld(monkeypatch):
+    monkeypatch.setattr(Domain, "decide", lambda self, condition: True)
+    for function in (rc.moment, rc.cumulant, rc.edgeworth):
+        with pytest.raises(rc.UnsupportedError, match="withheld"):
+            function("product(1+a^j,j,3,n)", "a", 2)
+    with pytest.raises(rc.UnsupportedError, match="withheld"):
+        rc.coefficient("sum(f(j-3,1,a),j,0,50)", "a", 100, "lower", probability=True)
 
 
 def test_fourth_cumulant_of_the_rank_sum():
@@ -101,6 +152,7 @@ def test_edgeworth_off_the_lattice_and_in_symbols():
     gf = "(1+a^2)^30"
     assert rc.edgeworth(gf, "a", 25) == rc.edgeworth(gf, "a", 24)
     assert rc.edgeworth(gf, "a", 25, tail=None) == 0
+    assert rc.edgeworth("((1+a)*(1-a+a^2))^30", "a", 40) == rc.edgeworth("(1+a^3)^30", "a", 40)
     formula = rc.edgeworth("f(n,k,a)^R", "a", "t", 4)
     numeric = rc.edgeworth("f(9,4,a)^2", "a", 31, 4)
     assert float(at(formula, n=9, k=4, R=2, t=31)) == pytest.approx(float(numeric))
@@ -114,9 +166,10 @@ def test_edgeworth_off_the_lattice_and_in_symbols():
         (("h(N,k,a)", "a", 1), rc.InputError, "infinite"),
         (("3-a", "a", 1), rc.InputError, "negative coefficient"),
         (("1/(1-2a)^2", "a", 1), rc.InputError, "diverges"),
+        (("qpochhammer(2a^2,a,-1)", "a", 1), rc.InputError, "diverges"),
         (("f(n,k,a)", "a", "r"), rc.InputError, "order r"),
         (("f(n,k,a)", "q", 2), rc.InputError, "does not occur"),
-        (("product(1+j*a, j, 1, n)", "a", 2), rc.UnsupportedError, "Supported"),
+        (("sum(f(j^2-n,1,a), j, 1, n)", "a", 2), rc.UnsupportedError, "sign of"),
         (("2^a", "a", 2), rc.UnsupportedError, "Supported"),
         (("f(n,k,a)", "a", 10**6), rc.TooLargeError, "work_limit"),
     ],
