@@ -28,7 +28,9 @@ class Picture:
             return f"data:image/svg+xml;base64,{base64.b64encode(_svg(self.draw())).decode()}", ""
         except (Exception, SystemExit) as error:
             problem = describe_error(error, self.source)
-            warnings.warn(f"{self.where} was not drawn: {problem}", stacklevel=1)
+            # A missing library is the same news for every picture.
+            missing = isinstance(error, ImportError)
+            warnings.warn(str(error) if missing else f"{self.where} was not drawn: {problem}", stacklevel=1)
             return "", problem
 
 

@@ -88,8 +88,8 @@ def command(
     if report and render:
         with warnings.catch_warnings(record=True) as caught, redirect_stdout(sys.stderr):
             write_output(report, render(audits))
-        for warning in caught:
-            click.echo(f"Warning: {warning.message}", err=True)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            click.echo(f"Warning: {message}", err=True)
         click.echo(f"Wrote {report}", err=as_json)
     if not all(audits):
         sys.exit(FAILED)

@@ -4,13 +4,15 @@ The number in a cell is the sum of limb[i] * 2**(i * bits). Limbs are narrower t
 many additions fit between two carries.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Limbs = NDArray[np.int64]
 
 
-def carry(limbs: Limbs, bits: int) -> None:
+def carry(limbs: NDArray[Any], bits: int) -> None:
     """Bring every limb but the last into [0, 2**bits), in place. Limbs run along the first axis."""
     for place in range(len(limbs) - 1):
         limbs[place + 1] += limbs[place] >> bits
