@@ -7,9 +7,14 @@ import pytest
 import rankcomb as rc
 from rankcomb.prover.kernel.certificate import digest
 from rankcomb.prover.kernel.rules import RULES
+from rankcomb.symbolic.vocabulary import Definition
 
-# Certificates of format version 1. Every later release must accept them as they are.
-STORED = json.loads((Path(__file__).parent / "certificates_version_1.json").read_text())
+# Certificates of each format version. Every later release must accept them as they are.
+VERSION_1, VERSION_2 = (
+    json.loads((Path(__file__).parent / f"certificates_version_{version}.json").read_text())
+    for version in (1, 2)
+)
+STORED = VERSION_1 + VERSION_2
 
 
 def resealed(certificate, **changes):
@@ -31,10 +36,23 @@ def test_the_stored_certificates_use_every_rule():
     assert {step["rule"] for certificate in STORED for step in certificate["proof"]} == set(RULES)
 
 
+def keys_in(value):
+    children = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return set(value if isinstance(value, dict) else ()).union(*map(keys_in, children))
+
+
+def test_the_stored_certificates_use_every_part_of_version_2():
+    parts = {"sequences", "definitions", "lemmas", "uses", "values"}
+    assert keys_in(VERSION_2) >= {*parts, *Definition._fields, "shows", "inherit", "strictly", "x[i]"}
+    for certificate in VERSION_2:
+        assert not (parts & set(certificate) and rc.check_certificate(resealed(certificate, version=1)))
+
+
 @each_stored
 def test_an_altered_claim_is_rejected(certificate):
     name = certificate["domain"]["integers"][0]
-    for extra in (" + 1", f" + binomial({name}, 90)", f" + 0/({name} - 90)"):
+    sign = " - 9^99*" if "<" in certificate["claim"] else " + 9^99*"
+    for extra in (f"{sign}1", f"{sign}If({name} = 90, 1, 0)", f" + 0/({name} - 90)"):
         assert rc.check_certificate(resealed(certificate, claim=certificate["claim"] + extra)) is False
 
 

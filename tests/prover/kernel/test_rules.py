@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import plain
 import pytest
+from steps import EVALUATE, SHAPE, ZERO, lemma, step, telescope, using
 
 from rankcomb import prove
 from rankcomb.prover.certificates import write_certificate, written_part
@@ -22,23 +23,6 @@ from rankcomb.symbolic.algebra import tidy
 from rankcomb.symbolic.parser import parse_conditions, parse_term
 from rankcomb.symbolic.polynomial import Polynomial
 
-
-def step(rule, **arguments):
-    return {"rule": rule, **{key.rstrip("_"): value for key, value in arguments.items()}}
-
-
-def using(fact, times="1", scale="1", **at):
-    return step("combine", scale=scale, instances=[{"fact": fact, "at": at, "times": times}])
-
-
-def telescope(term, antidifference, low="0", high="n", index="k", times="1"):
-    summands = [{"times": times, "term": term}]
-    return step(
-        "telescope", index=index, from_=low, to=high, summands=summands, antidifference=antidifference
-    )
-
-
-ZERO = step("zero")
 TRIANGLE = "sum(sum(1, j, 0, k), k, 0, n)"
 
 # The rule that must refuse, the claim, its conditions, and the forged proof.
@@ -131,6 +115,86 @@ FORGERIES = [
         "n >= 0",
         [step("induct", on="n"), step("lemma", statement="n", integers=[], where=["n"]), using(0, n="n")],
     ),
+    # Signs and integers.
+    ("zero", "n - n > 0", "n >= 0", [ZERO]),
+    ("evaluate", "1/2 > 1/2", "n >= 0", [EVALUATE]),
+    ("evaluate", "1/3 >= 1/2", "n >= 0", [EVALUATE]),
+    ("shape", "n = 0", "n >= 0", [SHAPE]),
+    ("shape", "n > 0", "n >= 0", [SHAPE]),
+    ("shape", "n/2 > 0", "n >= 0", [SHAPE]),
+    ("shape", "(n - 3)^2 > 0", "n >= 0", [SHAPE]),
+    ("shape", "(n - 3)^3 >= 0", "n >= 0", [SHAPE]),
+    ("shape", "(-2)^n >= 0", "n >= 0", [SHAPE]),
+    ("shape", "n^k > 0", "n >= 0, k >= 0", [SHAPE]),
+    ("shape", "sum(2^k, k, 1, n) > 0", "n >= 0", [SHAPE]),
+    ("shape", "product(k - 3, k, 1, n) >= 0", "n >= 0", [SHAPE]),
+    ("shape", "binomial(n, 3) > 0", "n >= 0", [SHAPE]),
+    ("shape", "binomial(n/2, k) >= 0", "n >= 0, k >= 0", [SHAPE]),
+    ("shape", "rf(1/2, n) >= 0", "n >= -1", [SHAPE]),
+    ("shape", "If(2^n > 9, -1, 1) >= 0", "n >= 0", [SHAPE]),
+    ("shape", "Mod(2^n, 3) = 0", "n >= 0", [step("congruence", term="Mod(2^n, 3)", to="0"), SHAPE]),
+    ("shape", "Mod(2^n, 1) = 0", "n >= -1", [step("congruence", term="Mod(2^n, 1)", to="0"), SHAPE]),
+    (
+        "shape",
+        "Mod(rf(3, n), 1) = 0",
+        "n >= -1",
+        [step("congruence", term="Mod(rf(3, n), 1)", to="0"), SHAPE],
+    ),
+    ("evaluate", "Mod(7, 2) = 0", "n >= 0", [step("congruence", term="Mod(7, 2)", to="0"), EVALUATE]),
+    ("congruence", "max(2, 2*n) = 0", "n >= 0", [step("congruence", term="max(2, 2*n)", to="0")]),
+    ("congruence", "Mod(n, 2) = 0", "n >= 0", [step("congruence", term="Mod(n, 2)", to="n*x/x")]),
+    ("congruence", "Mod(n, 2) = 0", "n >= 0", [step("congruence", term="Mod(n, 2)", to="n^2/n")]),
+    ("expand", "abs(n) = n", "n >= -1", [step("expand", calls=["abs(n)"])]),
+    ("expand", "g(n, 2, x) = 1", "n >= 0", [step("expand", calls=["g(n - 1, 2, x)"])]),
+    ("expand", "n! = 1", "n >= 0", [step("expand", calls=["n!"])]),
+    ("simplify", "n >= 1", "n >= 0", [step("simplify", to="x/x*n - 1")]),
+    ("lemma", "n >= 1", "n >= 0", [lemma("x", shows="> 0"), SHAPE]),
+    ("lemma", "n >= 1", "n >= 0", [lemma("n", shows="< 0")]),
+    # A scale or a weight of the wrong sign or kind, and a fact of the wrong kind.
+    ("combine", "n <= 0", "n >= 0", [step("combine", scale="-1", instances=[]), SHAPE]),
+    ("combine", "n >= 1", "n >= 0", [step("combine", scale="n", instances=[]), SHAPE]),
+    ("combine", "n <= 0", "n >= 0", [lemma("n", "n", shows=">= 0"), SHAPE, using(0, "-1", n="n"), ZERO]),
+    ("combine", "n = 0", "n >= 0", [lemma("n", "n", shows=">= 0"), SHAPE, using(0, n="n"), ZERO]),
+    ("combine", "n >= 1", "n >= 0", [lemma("n - 1", shows="integer"), SHAPE, using(0, n="n"), ZERO]),
+    ("combine", "n > 0", "n >= 0", [lemma("1", shows="> 0"), SHAPE, using(0, "n", strictly=True, n="n")]),
+    ("zero", "n > 0", "n >= 0", [lemma("n", "n", shows=">= 0"), SHAPE, using(0, strictly=True, n="n"), ZERO]),
+    *[
+        ("combine", "Mod(n, 2) = 0", "n >= 0", [step("congruence", term="Mod(n, 2)", to="0"), *steps])
+        for steps in (
+            [step("combine", scale="2", instances=[]), SHAPE],
+            [lemma("n", shows="integer"), SHAPE, using(0, "1/2", n="n"), ZERO],
+            [lemma("n/2", "n", shows=">= 0"), SHAPE, using(0, n="n"), ZERO],
+        )
+    ],
+    # Termwise signs for an equation, and a strict sign from an empty range.
+    ("telescope", "sum(k, k, 0, n) = 0", "n >= 0", [telescope("k", "0", shows=">= 0"), SHAPE, ZERO]),
+    ("telescope", "sum(k, k, 1, n) > 0", "n >= 0", [telescope("k", "0", "1", shows="> 0"), SHAPE, ZERO]),
+    ("telescope", "sum(-k, k, 0, n) >= 0", "n >= 0", [telescope("-k", "0", shows="integer"), SHAPE, ZERO]),
+    ("zero", "sum(k, k, 1, n) > 0", "n >= 0", [telescope("k", "0", "1", shows=">= 0"), SHAPE, ZERO]),
+    # An inherited hypothesis, in a lemma that ranges over other points, and at the point itself.
+    (
+        "combine",
+        "n = 0",
+        "n >= 0",
+        [step("induct", on="n"), lemma("n - 1", "n - 1", inherit=True), using(0, n="n - 1")],
+    ),
+    (
+        "combine",
+        "sum(n, k, 0, n) = 0",
+        "n >= 0",
+        [step("induct", on="n"), telescope("n", "0", inherit=True), using(0, n="k")],
+    ),
+    # Values for indeterminates and sequences at which a fact has none.
+    ("combine", "1 = 0", "n >= 0", [lemma("x/x - 1"), ZERO, using(0, "-1", n="n", x="0"), ZERO]),
+    ("combine", "1 = 0", "n >= 0", [lemma("x[n]/x[n] - 1"), ZERO, using(0, n="n", **{"x[i]": "i - 3"})]),
+    ("combine", "1 = 0", "n >= 0", [lemma("x[n, 1] - x[n, 1]"), ZERO, using(0, n="n", **{"x[i]": "i"})]),
+    ("combine", "2^n = 1", "n >= 0", [lemma("0^n", "n - 1"), ZERO, using(0, n="1", **{"(n)": "0"})]),
+    # Floors of quotients, whose remainders are not small or whose divisors are negative.
+    ("zero", "floor(k/n) = 0", "n >= k, k >= 1", [ZERO]),
+    ("zero", "floor(k/n) = -1", "n >= 1, k <= 0, n + k >= 0", [ZERO]),
+    ("zero", "floor((n + 1)/n) = 1", "n <= -1", [ZERO]),
+    ("zero", "floor(n*k/(2*n + 2)) = floor(k/2)", "n >= 0, k >= 0", [ZERO]),
+    ("zero", "floor((2^k*n + 1)/n) = 2^k", "n >= 2, k >= -1", [ZERO]),
 ]
 
 
