@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
-from rankcomb.prover.wording.typesetting import pieces
+from rankcomb.prover.wording.prose import chained, pieces
 
 BREAK_BEFORE = ("=", "+", "−")
 TALL = ("mfrac", "mtable", "msubsup", "munderover")
@@ -23,18 +23,21 @@ def with_dollars(text: str) -> Markup:
     )
 
 
-def with_formulas(line: str) -> Markup:
+def with_formulas(line: str, display: bool = False) -> Markup:
     """One of the prover's lines, with its formulas typeset."""
-    return Markup().join((latex and mathml(latex, display=False)) or text for text, latex in pieces(line))
+    return Markup().join(
+        mathml(r",\ ".join(chained(terms)), display) or text if terms else text
+        for text, terms in pieces(line)
+    )
 
 
-def mathml(latex: str, display: bool = True) -> Markup:
-    """`latex` as MathML in which all text is escaped, or nothing if it cannot be typeset.
+def mathml(source: str, display: bool = True) -> Markup:
+    """LaTeX as MathML in which all text is escaped, or nothing if it cannot be typeset.
 
     Browsers never break a formula, so each term of the outermost sum is a formula of its own.
     """
     try:
-        (row,) = convert_to_element(latex, display="block" if display else "inline")
+        (row,) = convert_to_element(source, display="block" if display else "inline")
     except Exception:  # The converter's errors share no narrower base.
         return Markup()
     for element in row.iter():

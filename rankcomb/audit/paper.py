@@ -73,28 +73,27 @@ class Paper:
         given: Any = None,
         *,
         differs: Record | None = None,
+        define: Any = None,
+        using: Any = None,
+        induct: Any = None,
         timeout: float | None = None,
         note: str = "",
         headline: str = "",
     ) -> None:
-        """An identity for `rc.prove`: `proved`, or else `failed`.
+        """A claim for `rc.prove`: `proved`, or else `failed`.
 
         `claim` may be a list of claims, each alone or as `(claim, given)`, or a function that returns one.
+        `define`, `using` and `induct` go to `rc.prove` with each; `using` may be a function that returns it.
         `differs` records a misprint: the corrected claim, alone or as `(claim, cause)`. The printed claim
         must then be refuted and the corrected one proved.
         """
-        options = {} if timeout is None else {"timeout": timeout}
-        if differs is not None:
-            right, cause = read_record(differs)
-            self._add(
-                where,
-                note,
-                headline,
-                lambda blank: correct_formula(blank, claim, right, cause, given, options),
-            )
-            return
+        record = None if differs is None else read_record(differs)
 
         def run(blank: Result) -> Result:
+            options = {"define": define, "using": _evaluate(using), "induct": induct}
+            options |= {} if timeout is None else {"timeout": timeout}
+            if record is not None:
+                return correct_formula(blank, claim, *record, given, options)
             stated = _evaluate(claim)
             parts = stated if isinstance(stated, list) else [stated]
             return prove_all(blank, [p if isinstance(p, tuple) else (p, given) for p in parts], options)

@@ -75,6 +75,15 @@ class Result:
         return tuple(figure for figure in self.figures if figure.kind)
 
     @property
+    def definitions(self) -> tuple[str, ...]:
+        """Those of all its claims, each once."""
+        return tuple(dict.fromkeys(line for verdict in self.verdicts for line in verdict.definitions))
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(line for verdict in self.verdicts for line in verdict.remarks))
+
+    @property
     def is_main_theorem(self) -> bool:
         return bool(self.headline) and (bool(self.verdicts) or not self.differences)
 
@@ -105,7 +114,7 @@ class Result:
         lines = []
         for domain, verdicts in groupby(self.verdicts, key=lambda verdict: verdict.domain):
             lines += [*(verdict.claim for verdict in verdicts), f"for {domain}" if domain else ""]
-        return lines
+        return [*lines, *map("where {}".format, self.definitions), *map("note: {}".format, self.remarks)]
 
 
 def heading(name: str, title: str) -> str:

@@ -92,6 +92,19 @@ def test_a_picture_shows_at_its_place(page):
     assert page.locator("#mine-gauss + figure img").evaluate("image => image.naturalWidth") > 100
 
 
+def test_a_theorem_takes_definitions_and_lemmas_and_shows_them():
+    paper = rc.Paper("mine")
+    define, lemma = "T(n) = n*(n+1)/2", "sum(k, k, 1, n) = n*(n+1)/2"
+    paper.theorem("Two", "T(2) = 3", define=define, using=lambda: [rc.prove(lemma)], headline="Three")
+    paper.theorem("Misprint", "T(2) = 4", define=define, differs="T(2) = 3")
+    paper.theorem("No such symbol", lemma, induct="m")
+    audit = paper.verify()
+    assert [result.status for result in audit.results] == ["proved", "differs", "failed"]
+    assert len(audit.results[0].verdicts[0].certificate["lemmas"]) == 1
+    assert "where T(n) = n*(n + 1)/2" in repr(audit)
+    assert len(re.findall(r'definition">where <math', rc.audit.html_report(audit))) == 3
+
+
 def test_results_of_one_name_have_links_of_their_own():
     paper = rc.Paper("paper")
     for where in "1", "(1)", "?":
