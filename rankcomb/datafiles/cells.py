@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from rankcomb.errors import InputError
@@ -28,6 +29,30 @@ NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 class StoredNumber(str):
     """A workbook's number: written with a decimal point, whatever its text cells use."""
+
+
+class Level(str):
+    """One of the ordered words that stand for values. It passes for a number, and is never missing."""
+
+    place: int  # from 1
+
+    @classmethod
+    def of(cls, text: str, levels: Sequence[str]) -> str:
+        """The text, as a level if it is one."""
+        places = (
+            [levels.index(text)] if text in levels else _places_by_key(tuple(levels)).get(name_key(text), [])
+        )
+        if len(places) != 1:
+            return text
+        level = cls(text)
+        level.place = places[0] + 1
+        return level
+
+
+@lru_cache(1)
+def _places_by_key(levels: tuple[str, ...]) -> dict[str, list[int]]:
+    keys = list(map(name_key, levels))
+    return {key: [place for place, other in enumerate(keys) if other == key] for key in keys}
 
 
 class Row(NamedTuple):
@@ -58,12 +83,12 @@ def name_key(name: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    return text.casefold() in MISSING
+    return text.casefold() in MISSING and not isinstance(text, Level)
 
 
 def is_number(text: str) -> bool:
     bare = _bare(text)[0]
-    return any(pattern.fullmatch(bare) for pattern in NUMBERS.values())
+    return isinstance(text, Level) or any(pattern.fullmatch(bare) for pattern in NUMBERS.values())
 
 
 def _bare(text: str) -> tuple[str, str]:
@@ -86,7 +111,9 @@ def _readings(text: str) -> dict[str, Decimal]:
     }
 
 
-def read_numbers(cells: Iterable[Cell], decimal: str | None, delimiter: str) -> list[Decimal | None]:
+def read_numbers(
+    cells: Iterable[Cell], decimal: str | None, delimiter: str, notes: list[str] | None = None
+) -> list[Decimal | None]:
     """The cells' values, None where missing. Cells like 1,234 follow the decimal mark that the rest show."""
     cells = list(cells)
     readings: dict[tuple[type, str], dict[str, Decimal]] = {}
@@ -105,7 +132,7 @@ def read_numbers(cells: Iterable[Cell], decimal: str | None, delimiter: str) -> 
             how = (
                 f" with the decimal mark {decimal!r}"
                 if found
-                else "; correct it, or write NA if it is missing"
+                else "; correct it, write NA if it is missing, or list ordered words with --levels"
             )
             raise InputError(f"{cell}: {cell.text[:60]!r} is not a number{how}")
         if len(found) == 1:
@@ -116,6 +143,17 @@ def read_numbers(cells: Iterable[Cell], decimal: str | None, delimiter: str) -> 
         first, second = [units[unit] for unit in sorted(units, reverse=True)][:2]
         raise InputError(f"{first} has {first.text!r} and {second} has {second.text!r}: the units differ")
     mark = decimal or _decimal_mark(showing, doubtful, len(readings), delimiter)
+    if (
+        doubtful
+        and not decimal
+        and not showing
+        and notes is not None
+        and ("," in doubtful[0].text or delimiter == ";")
+    ):
+        read = readings[type(doubtful[0].text), doubtful[0].text][mark]
+        notes.append(
+            f"{doubtful[0].text!r} was read as {read}, and the rest likewise. If not, pass --decimal."
+        )
     values = {key: found.get(mark, next(iter(found.values()))) for key, found in readings.items()}
     return [values.get((type(cell.text), cell.text)) for cell in cells]
 
@@ -129,7 +167,7 @@ def _decimal_mark(showing: dict[str, Cell], doubtful: list[Cell], distinct: int,
     if not showing and marks == {"."} and delimiter != ";":
         return "."
     if len(marks) == 1 and len(doubtful) == distinct:
-        # Every value has the same form, so the two readings differ by a factor that no test notices.
+        # Every value has the same form, so the two readings differ by a factor that no rank notices.
         return "." if delimiter == "," else marks.pop()
     cell = doubtful[0]
     either = " or ".join(map(str, _readings(_bare(cell.text)[0]).values()))

@@ -1,38 +1,83 @@
 """From observations to the arguments of a test: independent groups, blocks, a two-way table or sibships."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import Cost, clamped
 from rankcomb.datafiles.layouts import Layout, Observation
 from rankcomb.errors import InputError
+from rankcomb.inference.categories import Ordinal
+from rankcomb.inference.samples import read_column
 
 
 class Design(NamedTuple):
     arguments: list[Any]
     labels: list[str]  # one for each of the result's sizes
     notes: list[str]
+    strata: list[np.ndarray] | None = None
 
 
-def independent_groups(layout: Layout) -> Design:
-    samples: dict[str, list[Decimal]] = {group: [] for group in layout.groups}
+def arrange(layout: Layout, design: str, factor: str = "rows") -> Design:
+    """`design` is "groups", "strata", "blocks", "table" or "sibships"."""
+    total = sum(observation.times for observation in layout.observations)
+    if total > len(layout.observations):
+        Cost.of(0, clamped(total) * rates.COUNTED_VALUE_BYTES).require(
+            f"the {total:,} values that are counted"
+        )
+    if design == "table":
+        return two_way_table(layout, factor)
+    if design == "sibships":
+        return sibships(layout)
+    if design == "blocks" and len(layout.groups) > 1:
+        return matched_samples(layout)
+    return independent_groups(layout, stratified=design == "strata")
+
+
+def independent_groups(layout: Layout, stratified: bool) -> Design:
+    members: dict[str, list[Observation]] = {group: [] for group in layout.groups}
     for observation in layout.observations:
-        if observation.value is not None:
-            samples[observation.group].append(observation.value)
-    for group, values in samples.items():
-        if not values:
+        if observation.value is not None and observation.times:
+            members[observation.group].append(observation)
+    for group, each in members.items():
+        if not each:
             raise InputError(f"the group {group!r} has no values; list the others with --columns")
     # In a wide table an empty cell only pads a shorter column.
-    missing = [o for o in layout.observations if o.value is None and (layout.long or o.cell.text)]
-    notes = [f"Missing values left out: {len(missing)}, the first at {missing[0].cell}."] if missing else []
-    return Design(list(samples.values()), layout.groups, notes)
+    missing = [o for o in layout.observations if o.value is None and o.times and (layout.long or o.cell.text)]
+    number = sum(observation.times for observation in missing)
+    notes = [f"Missing values left out: {number}, the first at {missing[0].cell}."] if missing else []
+    samples = [_sample(layout, [o.value for o in each], [o.times for o in each]) for each in members.values()]
+    return Design(samples, layout.groups, notes, _strata(members.values()) if stratified else None)
+
+
+def _sample(layout: Layout, values: Sequence[Decimal | None], times: Sequence[int]) -> Any:
+    if layout.words:
+        return list(map(str, values))
+    numbers = np.repeat(read_column(values, "a sample", "raise")[0], times)
+    return Ordinal(numbers, tuple(layout.levels)) if layout.levels else numbers
+
+
+def _strata(groups: Iterable[list[Observation]]) -> list[np.ndarray]:
+    codes: dict[str, int] = {}
+    return [
+        np.repeat([codes.setdefault(o.block, len(codes)) for o in each], [o.times for o in each])
+        for each in groups
+    ]
 
 
 def matched_samples(layout: Layout) -> Design:
-    if len(layout.groups) == 1:
-        return independent_groups(layout)
+    if layout.long and any(observation.times != 1 for observation in layout.observations):
+        raise InputError("--count needs a wide table in a matched test, with a row for each kind of block")
     rows, notes = _complete_blocks(layout)
-    return Design([list(sample) for sample in zip(*rows.values(), strict=True)], layout.groups, notes)
+    times = {(o.replicate, o.block): o.times for o in layout.observations}
+    samples = [
+        _sample(layout, values, [times[key] for key in rows]) for values in zip(*rows.values(), strict=True)
+    ]
+    return Design(samples, layout.groups, notes)
 
 
 def two_way_table(layout: Layout, factor: str) -> Design:
@@ -91,7 +136,7 @@ def sibships(layout: Layout) -> Design:
     places = {group: place for place, group in enumerate(layout.groups, 1)}
     states: dict[str, list[Decimal]] = defaultdict(list)
     ranks: dict[str, list[int]] = defaultdict(list)
-    for value, group, block, _, cell in layout.observations:
+    for value, _, group, block, _, cell in layout.observations:
         if value is None:
             continue
         if value not in (0, 1):

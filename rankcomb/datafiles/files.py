@@ -1,14 +1,13 @@
-"""From the bytes of a CSV, TSV or xlsx file to rows of cells."""
+"""From the bytes of a CSV file or a workbook to rows of cells."""
 
 import codecs
 import csv
 import io
-import itertools
 import re
-import warnings
 from typing import Any, NamedTuple
 
-from rankcomb.datafiles.cells import Row, StoredNumber, cleaned, is_number, name_key
+from rankcomb.datafiles.cells import Row, cleaned, is_number
+from rankcomb.datafiles.workbooks import is_workbook, workbook_rows
 from rankcomb.errors import InputError
 
 # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
@@ -20,7 +19,6 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF",
     b"{\\rtf": "rich text",
@@ -38,16 +36,31 @@ class Sheet(NamedTuple):
     notes: list[str]
 
 
-def read_sheet(
-    content: bytes, encoding: str | None, delimiter: str | None, decimal: str | None, sheet: str | None
-) -> Sheet:
+class Format(NamedTuple):
+    """What the user said of the file. None leaves it to be found."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None  # 0 if there is none
+    transpose: bool = False
+
+
+def read_sheet(content: bytes, form: Format) -> Sheet:
+    encoding, delimiter, decimal, sheet = form[:4]
     for start, kind in OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"the file is {kind}; save it as CSV or xlsx")
-    if content.startswith(b"PK\x03\x04"):
-        return Sheet(_workbook_rows(content, sheet), "", [])
+    if is_workbook(content):
+        if encoding or delimiter:
+            raise InputError(
+                f"--{'encoding' if encoding else 'delimiter'} is for text, and this file is a workbook"
+            )
+        rows, notes = workbook_rows(content, sheet)
+        return Sheet(rows, "", notes)
     if sheet is not None:
-        raise InputError("--sheet is for xlsx workbooks, and this file is text")
+        raise InputError("--sheet is for workbooks, and this file is text")
     text, notes = _decode(content, encoding)
     lines = io.StringIO(text, newline=None).readlines()
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,; ]*\n', lines[0], re.IGNORECASE)):
@@ -80,7 +93,7 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except (LookupError, UnicodeError):
         raise InputError(f"there is no text encoding {encoding!r}; try utf-8, utf-16 or cp1252") from None
     if "\0" in (text := text.rstrip("\0")):
-        raise InputError("the file is neither text nor an xlsx workbook")
+        raise InputError("the file is neither text nor a workbook")
     return text, notes
 
 
@@ -153,61 +166,3 @@ def _split(lines: list[str], delimiter: str) -> list[Row]:
     except csv.Error as error:
         raise InputError(f"row {start} cannot be read, perhaps for a quote left open: {error}") from None
     return rows
-
-
-def _workbook_rows(content: bytes, wanted: str | None) -> list[Row]:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError('reading xlsx needs openpyxl: pip install "rankcomb[xlsx]"') from None
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), data_only=v) for v in (True, False)
-            )
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(
-            f"the file is not a readable xlsx workbook ({error}); save it as CSV or xlsx"
-        ) from None
-
-    def has_numbers(sheet: Any) -> bool:
-        rows = itertools.islice(sheet.values, SAMPLED_LINES)
-        return sum(is_number(_cell_text(value)) for row in rows for value in row if value is not None) > 1
-
-    if wanted is None:
-        sheets = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-        sheets = [sheet for sheet in sheets if has_numbers(sheet)] or sheets[:1]
-    else:
-        sheets = [sheet for sheet in values.worksheets if name_key(sheet.title) == name_key(wanted)]
-    if len(sheets) != 1:
-        problem = "more than one sheet has data" if wanted is None else f"there is no sheet {wanted!r}"
-        raise InputError(f"{problem}; pass --sheet with one of {', '.join(map(repr, values.sheetnames))}")
-    return _sheet_rows(sheets[0], formulas[sheets[0].title])
-
-
-def _sheet_rows(sheet: Any, formulas: Any) -> list[Row]:
-    texts = {}
-    # Formatting alone can stretch a sheet to a million rows, so only the stored cells are visited.
-    for place, cell in sheet._cells.items():
-        if cell.value is not None:
-            texts[place] = _cell_text(cell.value)
-        elif cell.data_type == "n" and formulas.cell(*place).data_type == "f":
-            raise InputError(
-                f"row {cell.row}, column {cell.column_letter}: the formula has no saved value; "
-                "open the workbook in a spreadsheet program and save it again"
-            )
-    for merged in sheet.merged_cells.ranges:
-        # A label merged downward belongs to each of its rows.
-        label = texts.get((merged.min_row, merged.min_col))
-        if label and merged.min_col == merged.max_col:
-            texts.update(dict.fromkeys(merged.cells, label))
-    texts = {place: text for place, text in texts.items() if text}
-    columns = range(1, max((column for _, column in texts), default=0) + 1)
-    return [Row(row, [texts.get((row, c), "") for c in columns]) for row in sorted({row for row, _ in texts})]
-
-
-def _cell_text(value: Any) -> str:
-    if type(value) is float:
-        # Spreadsheets hold 15 digits; the rest is the noise of their formulas.
-        return StoredNumber(f"{value:.15g}")
-    return StoredNumber(value) if type(value) is int else cleaned(str(value))

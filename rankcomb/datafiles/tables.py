@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from rankcomb.datafiles.cells import Cell, Row, is_missing, is_number, name_key
-from rankcomb.datafiles.files import Sheet
+from rankcomb.datafiles.cells import Cell, Level, Row, is_missing, is_number, name_key
+from rankcomb.datafiles.files import Format, read_sheet
+from rankcomb.datafiles.labels import listing, matching
 from rankcomb.errors import InputError
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|sd)\s*:?", re.IGNORECASE)
@@ -47,6 +48,10 @@ class Column:
         return not self.distinct or any(map(is_number, self.distinct))
 
     @cached_property
+    def has_levels(self) -> bool:
+        return any(isinstance(text, Level) for text in self.distinct)
+
+    @cached_property
     def could_label(self) -> bool:
         """Whether it could name rows: its numbers, if any, are whole."""
         return all(text.isdecimal() or not is_number(text) for text in self.distinct)
@@ -56,11 +61,11 @@ class Column:
 class Table:
     columns: list[Column]
     delimiter: str
+    decimal: str | None
     notes: list[str]
 
     def named(self, name: str) -> list[Column]:
-        exact = [column for column in self.columns if column.name == name]
-        return exact or [column for column in self.columns if name_key(column.name) == name_key(name)]
+        return [self.columns[place] for place in matching(name, [column.name for column in self.columns])]
 
     def column(self, name: str) -> Column:
         found = self.named(name)
@@ -70,16 +75,18 @@ class Table:
         return found[0]
 
 
-def listing(names: Sequence[str]) -> str:
-    return ", ".join([*map(repr, names[:12]), *([f"... ({len(names)} in all)"] if names[12:] else [])])
-
-
-def read_table(sheet: Sheet, header_row: int | None, expected: Sequence[str], transpose: bool) -> Table:
-    """`header_row` 0 means none, and None that it is to be found; `expected` are names that it holds."""
-    rows = [row for row in sheet.rows if not _is_decoration(row)]
+def find_table(content: bytes, form: Format, expected: Sequence[str], levels: Sequence[str]) -> Table:
+    """`expected` are names that the header holds, and `levels` are words that count as values."""
+    sheet, header_row = read_sheet(content, form), form.header_row
+    rows = (
+        [Row(n, [Level.of(cell, levels) for cell in cells]) for n, cells in sheet.rows]
+        if levels
+        else sheet.rows
+    )
+    rows = [row for row in rows if not _is_decoration(row)]
     if not rows:
         raise InputError("the file is empty")
-    if transpose:
+    if form.transpose:
         rows = rows[next((i for i, row in enumerate(rows) if len(_filled(row)) > 1), 0) :]
         turned = itertools.zip_longest(*(row.cells for row in rows), fillvalue="")
         rows = [Row(number, list(cells)) for number, cells in enumerate(turned, 1) if any(cells)]
@@ -101,7 +108,7 @@ def read_table(sheet: Sheet, header_row: int | None, expected: Sequence[str], tr
         header = ["", *header]  # R leaves out the heading of its row names
     if sheet.delimiter == " ":
         _require_aligned(body, len(header or body[0].cells))
-    return Table(_columns(header, body, sheet.delimiter), sheet.delimiter, notes)
+    return Table(_columns(header, body, sheet.delimiter), sheet.delimiter, form.decimal, notes)
 
 
 def _filled(row: Row) -> list[str]:
@@ -114,13 +121,13 @@ def _extent(cells: Sequence[str]) -> int:
 
 def _is_decoration(row: Row) -> bool:
     comment = row.cells[0].startswith("# ") and not any(map(is_number, row.cells[1:]))
-    return comment or all(map(DECORATION.fullmatch, _filled(row)))
+    return comment or all(DECORATION.fullmatch(cell) and not isinstance(cell, Level) for cell in _filled(row))
 
 
 def _ends_with_footer(body: list[Row]) -> bool:
     previous, row = body[-2:]
     first, *others = _filled(row)
-    if SUMMARY.fullmatch(first):
+    if SUMMARY.fullmatch(first) and not isinstance(first, Level):
         return not any(first in other.cells for other in body[:-1])
     if any(is_number(cell) or is_missing(cell) for cell in (first, *others)):
         return False
@@ -145,6 +152,9 @@ def _find_start(rows: list[Row], header_row: int | None, expected: Sequence[str]
     start = wide[0]
     if header_row == 0:
         return start, False
+    if not any(is_number(cell) for row in rows for cell in row.cells):
+        # Among words alone, a heading is known only by not coming again.
+        return start, all(row.cells != rows[start].cells for row in rows[start + 1 :])
     for index in wide[1 : WIDE_TITLE_ROWS + 1]:
         set_off = rows[index].number > rows[index - 1].number + 1
         named = [_reads_as_names(rows, earlier) for earlier in wide if earlier < index]

@@ -1,0 +1,9 @@
+from .designs import Design as Design
+from .designs import arrange as arrange
+from .files import Format as Format
+from .labels import listing as listing
+from .layouts import Layout as Layout
+from .layouts import read_layout as read_layout
+from .roles import Purpose as Purpose
+from .roles import Roles as Roles
+from .tables import find_table as find_table
