@@ -18,6 +18,7 @@ from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost, exp, log_binomial, multinomial_bits
 
 SAMPLES = 64
+MOST_CLASSES_SUMMED = 60
 GRID_LIMB_BITS = 52
 
 
@@ -78,40 +79,58 @@ def bytes_per_move(groups: int, wide: bool) -> float:
     return rates.MOVE_GROUP_BYTES * groups + (rates.LONG_MOVE_BYTES if wide else rates.MOVE_BYTES)
 
 
+class _Reach(NamedTuple):
+    """What dealt scores leave open: the spread of a sum, the log of the tables, and the unit of the sums."""
+
+    spread: int = 0
+    log_tables: float = 0.0
+    unit: int = 0
+
+    def then(self, block: "_Reach", times: int) -> "_Reach":
+        unit = math.gcd(self.unit, block.unit) if times else self.unit
+        return _Reach(self.spread + block.spread * times, self.log_tables + block.log_tables * times, unit)
+
+
 def states_cost(blocks: Sequence[Block], sizes: Sequence[int], exchangeable: bool) -> Cost:
-    groups, length = len(sizes), sum(sizes)
+    length = sum(sizes)
     rounds = [0, *itertools.accumulate(block.times for block in blocks)]
     scores = [PrefixSums(block.scores) for block in blocks]
-    # What the blocks before each one have added: to the spread of a sum, the log of the tables, the unit.
     whole = [
-        (each.spread(length, sizes[0]), _log_tables(sizes, each.ties(length)), each.unit(length))
+        _Reach(each.spread(length, sizes[0]), _log_tables(sizes, each.ties(length)), each.unit(length))
         for each in scores
     ]
-    earlier = [(0, 0.0, 0)]
-    for block, (spread, tables, unit) in zip(blocks, whole, strict=True):
-        spreads, logs, units = earlier[-1]
-        earlier.append((spreads + spread * block.times, logs + tables * block.times, math.gcd(units, unit)))
+    earlier = [_Reach()]
+    for block, reach in zip(blocks, whole, strict=True):
+        earlier.append(earlier[-1].then(reach, block.times))
     generator = random.Random(0)
     samples = []
     for taken, log_weight in _sample(sizes, exchangeable):
         done, log_chance = _skewed(generator.random(), rounds[-1] - 1, 2)
         index = bisect.bisect_right(rounds, done) - 1
-        repeats, dealt = done - rounds[index], sum(taken)
-        spread, tables, unit = earlier[index]
-        spread += repeats * whole[index][0]
-        tables += repeats * whole[index][1] + _log_tables(taken, scores[index].ties(dealt))
-        unit = math.gcd(unit, scores[index].unit(length if repeats else dealt)) or 1
-        extents = [(spread + scores[index].spread(dealt, count)) // unit + 1 for count in taken]
-        log_states = _log_smaller(tables, _log_polytope(extents))
-        if exchangeable:
-            log_states -= _log_symmetry(taken, extents)
-        # A full group makes no move, but the attempt still costs.
-        with_room = sum(map(operator.lt, taken, sizes)) / groups
-        log_weight += math.log(with_room + (1 - with_room) * rates.FULL_GROUP_SHARE)
-        samples.append((done * length + dealt, max(log_states, 0) + log_weight - log_chance))
+        before = earlier[index].then(whole[index], done - rounds[index])
+        log_states = _log_states(before, scores[index], taken, exchangeable)
+        log_weight += math.log(_share_of_moves(taken, sizes)) - log_chance
+        samples.append((done * length + sum(taken), log_states + log_weight))
     total, peak = _total_and_peak(samples)
     bits = multinomial_bits(list(sizes)) * rounds[-1]
-    return _merging_cost(groups, rounds[-1] * length, total, peak, bits, earlier[-1][0])
+    return _merging_cost(len(sizes), rounds[-1] * length, total, peak, bits, earlier[-1].spread)
+
+
+def _log_states(before: _Reach, scores: PrefixSums, taken: list[int], exchangeable: bool) -> float:
+    """The log of the number of states in which the groups have taken so many of a block's scores."""
+    dealt = sum(taken)
+    unit = math.gcd(before.unit, scores.unit(dealt)) or 1
+    extents = [(before.spread + scores.spread(dealt, count)) // unit + 1 for count in taken]
+    labelled = _log_smaller(
+        before.log_tables + _log_tables(taken, scores.ties(dealt)), _log_polytope(extents)
+    )
+    return max(labelled - exchangeable * _log_symmetry(taken, extents), 0)
+
+
+def _share_of_moves(taken: list[int], sizes: Sequence[int]) -> float:
+    """A full group makes no move, but the attempt still costs."""
+    with_room = sum(map(operator.lt, taken, sizes)) / len(sizes)
+    return with_room + (1 - with_room) * rates.FULL_GROUP_SHARE
 
 
 def filling_cost(scores: Sequence[int], sizes: Sequence[int], exchangeable: bool) -> Cost:
@@ -149,23 +168,19 @@ def scatter_cost(scores: Sequence[int], classes: int, watched: int) -> Cost:
     for dealt in (length - length * i // 16 for i in range(16)):
         mean = dealt / 2 if isinstance(scores, range) else min(sum(scores[:dealt]) // dealt + 1, HUGE)
         ties, log_total = prefixes.ties(dealt), math.log(dealt * mean + 1)
-        # With so many watched classes in use: the assignments to them, and the partitions of the total.
-        states.append(
-            sum(
-                exp(
-                    _log_smaller(
-                        _log_assignments(ties, used + unwatched),
-                        (used + unwatched - 1) * log_total - math.lgamma(used + unwatched),
-                    )
-                    - math.lgamma(used + 1)
-                )
-                for used in range(1, min(rows, dealt, 60) + 1)
-            )
-        )
+        in_use = range(1, min(rows, dealt, MOST_CLASSES_SUMMED) + 1)
+        states.append(sum(_scattered_states(ties, log_total, used, unwatched) for used in in_use))
     bits = length * math.log2(classes)
     return _merging_cost(
         rows + unwatched, length, length * sum(states) / 16, states[0], bits, scores[-1] * length
     )
+
+
+def _scattered_states(ties: Counter[int], log_total: float, used: int, unwatched: bool) -> float:
+    """With so many watched classes in use: no more than the assignments, or the partitions of the total."""
+    parts = used + unwatched
+    log_partitions = (parts - 1) * log_total - math.lgamma(parts)
+    return exp(_log_smaller(_log_assignments(ties, parts), log_partitions) - math.lgamma(used + 1))
 
 
 def grids_cost(scores: Sequence[int], sizes: Sequence[int]) -> Cost:
