@@ -8,39 +8,17 @@ from typing import Any
 import sympy as sp
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
-from rankcomb.symbolic import faithful, functions, ranges
+from rankcomb.symbolic.building import HEADS
+from rankcomb.symbolic.building import to_sympy as to_sympy
+from rankcomb.symbolic.functions import GENERATING_FUNCTIONS
 from rankcomb.symbolic.parser import CLAIM_LIMITS, parse_term
-from rankcomb.symbolic.terms import RANGES, RELATIONS, SIGNATURES, Term, num, sym
+from rankcomb.symbolic.terms import RELATIONS, SIGNATURES, Term, num, sym
 
-MAX_NUMBER_BITS = 1_000_000
-
-_HEADS = {
-    "add": sp.Add,
-    "mul": sp.Mul,
-    "pow": sp.Pow,
-    "binomial": faithful.binomial,
-    "factorial": sp.factorial,
-    "rf": sp.RisingFactorial,
-    "ff": sp.FallingFactorial,
-    "floor": sp.floor,
-    "ceiling": sp.ceiling,
-    "Mod": faithful.Mod,
-    "min": sp.Min,
-    "max": sp.Max,
-    "abs": faithful.Abs,
-    "qbinomial": functions.qbinomial,
-    "qpochhammer": functions.qpochhammer,
-    "f": functions.rank_sum_gf,
-    "g": functions.partition_gf,
-    "h": functions.cumulative_partition_gf,
-    "=": sp.Eq,
-    "!=": sp.Ne,
-    ">=": sp.Ge,
-    ">": sp.Gt,
-    "<=": sp.Le,
-    "<": sp.Lt,
+_OPS = {
+    kind: op
+    for op, head in (HEADS | GENERATING_FUNCTIONS).items()
+    for kind in (head, getattr(head, "original", head))
 }
-_OPS = {kind: op for op, head in _HEADS.items() for kind in (head, getattr(head, "original", head))}
 
 
 def parse(text: str) -> sp.Basic:
@@ -52,57 +30,6 @@ def parse(text: str) -> sp.Basic:
     Eq(Sum(i**2, (i, 1, n)), n*(n + 1)*(2*n + 1)/6)
     """
     return to_sympy(parse_term(text))
-
-
-def to_sympy(term: Term, symbols: Mapping[str, sp.Symbol] | None = None) -> Any:
-    """`term` in sympy, with the given symbols where their names occur and plain ones elsewhere.
-
-    Wherever the term has a value, `subs` and `doit` give that value.
-    """
-    symbols = symbols or {}
-    if term.op == "num":
-        return sp.Rational(term.value.numerator, term.value.denominator)
-    if term.op == "sym":
-        return symbols.get(term.value, sp.Symbol(term.value))
-    if term.op in RANGES:
-        # What is assumed of a free symbol does not hold of an index with the same name.
-        inner = {name: symbol for name, symbol in symbols.items() if name != term.args[1].value}
-        limits = (to_sympy(term.args[1]), *(to_sympy(limit, symbols) for limit in term.args[2:]))
-        return (ranges.Sum if term.op == "sum" else ranges.Product)(to_sympy(term.args[0], inner), limits)
-    if term.op == "If":
-        condition = to_sympy(term.args[0], symbols)
-        then, otherwise = (to_sympy(branch, symbols) for branch in term.args[1:])
-        rest = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
-        return sp.Piecewise((then, condition.func(*condition.args)), *rest)
-    args = [to_sympy(arg, symbols) for arg in term.args]
-    if term.op in RELATIONS:
-        return _HEADS[term.op](*args, evaluate=False)
-    _require_small(term, args)
-    try:
-        value = _HEADS[term.op](*args)
-    except InputError:
-        raise
-    except (ZeroDivisionError, ValueError, TypeError) as error:
-        raise InputError(f"{term} is undefined: {error}") from None
-    if value in (sp.zoo, sp.nan):  # sympy would go on, and take its reciprocal for 0
-        raise InputError(f"{term} is undefined")
-    return value
-
-
-def _require_small(term: Term, args: list[Any]) -> None:
-    """sympy works out powers and factorials of numbers as it builds them."""
-    if term.op not in ("pow", "factorial", "binomial", "rf", "ff") or not args[-1].is_Rational:
-        return
-    count, coefficient = abs(args[-1]), args[0].as_coeff_Mul()[0]
-    if not coefficient.is_Rational:
-        return
-    bits = max(abs(coefficient.p), coefficient.q).bit_length() - 1
-    if term.op == "binomial" and args[0].is_Integer and args[0] >= 0:
-        count = min(count, abs(args[0] - args[1]))
-    if term.op != "pow":
-        bits = max(bits, 20 if args[0].is_Rational else 200)
-    if bits * count > MAX_NUMBER_BITS:
-        raise TooLargeError(f"{term} is too large: the limit for a number is {MAX_NUMBER_BITS:,} bits")
 
 
 def from_sympy(expression: Any) -> Term:

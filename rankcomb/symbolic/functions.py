@@ -9,6 +9,8 @@ from rankcomb.counting.costs import rates
 from rankcomb.counting.polynomials import gaussian_binomial, partition_counts
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
+from rankcomb.symbolic.building import HEADS
+from rankcomb.symbolic.expanding import ExpandingFunction
 
 
 def polynomial_expression(coefficients: Sequence[int], variable: sp.Expr, lowest: int = 0) -> sp.Expr:
@@ -29,60 +31,8 @@ def _require_terms(count: int) -> None:
     )
 
 
-def _argument(function: str, value: Any) -> sp.Expr:
-    """Text goes to the claim parser, since sympy would run it."""
-    from rankcomb.symbolic.conversion import parse
-
-    try:
-        converted = parse(value) if isinstance(value, str) else sp.sympify(value, strict=True)
-    except sp.SympifyError:
-        converted = None
-    if not isinstance(converted, sp.Expr):
-        raise InputError(f"{function} takes numbers and expressions, not {value!r}")
-    return converted
-
-
-class _GeneratingFunction(sp.Function):
+class _GeneratingFunction(ExpandingFunction):
     nargs = 3
-    # Position -> name, of the arguments that must be integers.
-    _integers: ClassVar[dict[int, str]]
-
-    def __new__(cls, *args: Any, **options: Any) -> Any:
-        return super().__new__(cls, *[_argument(cls.__name__, arg) for arg in args], **options)
-
-    @classmethod
-    def eval(cls, *args: sp.Expr) -> None:
-        for position, name in cls._integers.items():
-            value = args[position]
-            if value.is_number and not value.is_integer and not value.has(sp.Sum, sp.Product):
-                raise InputError(f"{cls.__name__}: {name} must be an integer, not {value}")
-
-    def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
-        raise NotImplementedError
-
-    def doit(self, **hints: Any) -> sp.Expr:
-        args = [arg.doit(**hints) for arg in self.args] if hints.get("deep", True) else self.args
-        unevaluated = self.func(*args)  # which checks the arguments
-        expanded = self._expanded(*args)
-        return unevaluated if expanded is None else expanded
-
-    def _eval_expand_func(self, **hints: Any) -> sp.Expr:
-        return self.doit(deep=False)
-
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        expanded = self._expanded(*self.args) if self.is_number else None
-        return None if expanded is None else expanded._eval_evalf(prec)
-
-    @classmethod
-    def _should_evalf(cls, arg: sp.Expr) -> int:
-        return -1
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = self._typeset(*[printer._print(arg) for arg in self.args])
-        return text if exp is None else f"{{{text}}}^{{{exp}}}"
-
-    def _typeset(self, *args: str) -> str:
-        raise NotImplementedError
 
 
 class qbinomial(_GeneratingFunction):
@@ -232,8 +182,21 @@ class cumulative_partition_gf(_OverClasses):
     def _expanded(self, *args: sp.Expr) -> sp.Expr | None:
         return partition_gf(*args).doit(deep=False) / (1 - args[2]) if args[0].is_Integer else None
 
+    def _opened(self) -> sp.Expr:
+        return partition_gf(*self.args) / (1 - self.args[2])
+
     def _eval_rewrite_as_Product(self, N: sp.Expr, k: sp.Expr, x: sp.Expr, **hints: Any) -> sp.Expr:
         return partition_gf(N, k, x).rewrite(sp.Product) / (1 - x)
 
     def _typeset(self, *args: str) -> str:
         return r"h_{{{}}}\left({}; {}\right)".format(*args)
+
+
+GENERATING_FUNCTIONS = {
+    "qbinomial": qbinomial,
+    "qpochhammer": qpochhammer,
+    "f": rank_sum_gf,
+    "g": partition_gf,
+    "h": cumulative_partition_gf,
+}
+HEADS.update(GENERATING_FUNCTIONS)
