@@ -58,8 +58,14 @@ from .statistics import linear_statistic as linear_statistic
 from .statistics import path_statistic as path_statistic
 from .statistics import permutation_statistic as permutation_statistic
 from .symbolic import cumulative_partition_gf as cumulative_partition_gf
+from .symbolic import define as define
+from .symbolic import eulerian as eulerian
 from .symbolic import parse as parse
 from .symbolic import partition_gf as partition_gf
 from .symbolic import qbinomial as qbinomial
+from .symbolic import qfactorial as qfactorial
+from .symbolic import qint as qint
 from .symbolic import qpochhammer as qpochhammer
 from .symbolic import rank_sum_gf as rank_sum_gf
+from .symbolic import stirling1 as stirling1
+from .symbolic import stirling2 as stirling2

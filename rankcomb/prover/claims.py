@@ -19,6 +19,7 @@ from rankcomb.symbolic.terms import (
     RANGES,
     RELATIONS,
     Term,
+    fresh_name,
     integer_symbols,
     may_divide,
     mentions,
@@ -107,7 +108,7 @@ def read_statements(
     also_call: Iterable[str] = (),
 ) -> list[Statement]:
     definitions = Definitions(*listed(define), *_carried_definitions(sources))
-    drafts = [_draft(source, given, definitions.scope) for source, given in sources]
+    drafts = [_draft(source, given, definitions) for source, given in sources]
     terms = [draft.term for draft in drafts] + [
         parse_term(text, scope=definitions.scope) for text in also_call
     ]
@@ -138,33 +139,40 @@ def read_statements(
     return statements
 
 
-def _carried_definitions(sources: Sequence[tuple[Any, Any]]) -> list[str]:
-    """The text of each function from `define` that stands in a sympy expression."""
+def _carried_definitions(sources: Sequence[tuple[Any, Any]]) -> list[Any]:
+    """Each function from `define` that stands in a sympy expression."""
     sympy = sys.modules.get("sympy")
     parts = [part for source, given in sources for part in (source, *listed(given))]
-    calls = [
-        call
-        for part in parts
-        if sympy and isinstance(part, sympy.Basic)
-        for call in part.atoms(sympy.Function)
-    ]
-    return sorted({call.definition_text for call in calls if getattr(call, "definition_text", None)})
+    expressions = [part for part in parts if sympy and isinstance(part, sympy.Basic)]
+    functions = {call.func for part in expressions if sympy for call in part.atoms(sympy.Function)}
+    return sorted((function for function in functions if hasattr(function, "equations")), key=str)
 
 
-def _draft(source: Any, given: Any, scope: Scope) -> _Draft:
+def _draft(source: Any, given: Any, definitions: Definitions) -> _Draft:
+    scope = definitions.scope
     if isinstance(source, Printed):
         return _printed_draft(source.part, scope._replace(printed=True))
     comparisons = listed(given)
-    term = parse_term(source, scope=scope) if isinstance(source, str) else _from_sympy(source)
+    term = parse_term(source, scope=scope) if isinstance(source, str) else _from_sympy(source, definitions)
     if any(part.op in RELATIONS for arg in term.args for part in _outside_conditions(arg)):
         raise InputError("a comparison stands where a value is needed")
     conditions, declared = [], dict[str, str]()
-    for condition in (condition for part in comparisons for condition in _read_conditions(part, scope)):
+    for condition in (condition for part in comparisons for condition in _read_conditions(part, definitions)):
         if condition.op not in ("integer", "indeterminate"):
             conditions.append(condition)
         elif declared.setdefault(condition.args[0].value, condition.op) != condition.op:
             raise InputError(f"{condition.args[0]} cannot be both an integer and an indeterminate")
-    return _Draft(term, conditions, declared, sympy_symbols(source, *comparisons))
+    symbols = sympy_symbols(source, *comparisons)
+    for name, count in {
+        part.value.name: len(part.args) for part in subterms(term) if part.op == "entry"
+    }.items():
+        if name in symbols and symbols[name].is_integer:  # an IndexedBase: that holds of each entry
+            declared[name] = "integer"
+            entry = f"{name}[{', '.join([fresh_name(term.free, 'i')] * count)}]"
+            if (assumed := _assumed(entry, symbols[name])) and count > 1:
+                raise UnsupportedError(f"state the assumptions on {name} in `given`, for a range of indices")
+            conditions += assumed
+    return _Draft(term, conditions, declared, symbols)
 
 
 def _printed_draft(part: Mapping[str, Any], scope: Scope) -> _Draft:
@@ -255,10 +263,10 @@ def _outside_conditions(term: Term) -> Iterator[Term]:
         yield from _outside_conditions(arg)
 
 
-def _from_sympy(source: Any) -> Term:
+def _from_sympy(source: Any, definitions: Definitions) -> Term:
     from rankcomb.symbolic.conversion import from_sympy
 
-    return from_sympy(source)
+    return from_sympy(source, definitions)
 
 
 def sympy_symbols(*sources: Any) -> dict[str, Any]:
@@ -279,12 +287,12 @@ def listed(given: Any) -> list[Any]:
     return [] if given is None or given is True or type(given).__name__ == "BooleanTrue" else [given]
 
 
-def _read_conditions(given: Any, scope: Scope) -> list[Term]:
+def _read_conditions(given: Any, definitions: Definitions) -> list[Term]:
     if isinstance(given, str):
-        return parse_conditions(given, scope=scope)
+        return parse_conditions(given, scope=definitions.scope)
     if given is False or type(given).__name__ == "BooleanFalse":
         raise InputError("the conditions are contradictory: one of them is False")
-    if isinstance(given, Mapping) or (condition := _from_sympy(given)).op not in RELATIONS:
+    if isinstance(given, Mapping) or (condition := _from_sympy(given, definitions)).op not in RELATIONS:
         raise InputError(f"`given` takes comparisons such as 'n >= 1', not {given!r}")
     return [condition]
 

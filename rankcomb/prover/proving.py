@@ -11,7 +11,6 @@ from rankcomb.progress import waiting
 from rankcomb.prover.assembly import Groundwork, proved_lemmas, verdict_on
 from rankcomb.prover.claims import Printed, listed, read_claims, sympy_symbols
 from rankcomb.prover.counterexamples import FIRST_LOOK, SECOND_LOOK, Examiner, Failure
-from rankcomb.prover.kernel.field import Ratio
 from rankcomb.prover.kernel.refusals import OutOfTime, time_limit
 from rankcomb.prover.kernel.values import Value
 from rankcomb.prover.lemmas import Lemma, read_lemmas
@@ -128,13 +127,6 @@ def _refutation(claim: Statement, failure: Failure, symbols: Mapping[str, Any] |
 
 
 def _in_sympy(value: Value | None, names: list[str], symbols: Mapping[str, Any]) -> Any:
-    import sympy as sp
+    from rankcomb.symbolic.defined import in_sympy
 
-    if not isinstance(value, Ratio):
-        return None if value is None else sp.Rational(value.numerator, value.denominator)
-    variables = [symbols.get(name, sp.Symbol(name)) for name in names]
-    numerator, denominator = (
-        sp.Add(*[sp.Mul(int(c), *map(sp.Pow, variables, map(int, degrees))) for degrees, c in part.terms()])
-        for part in (value.num, value.den)
-    )
-    return numerator / denominator
+    return None if value is None else in_sympy(value, names, symbols)

@@ -1,4 +1,10 @@
 from .conversion import parse as parse
+from .defined import define as define
+from .defined import eulerian as eulerian
+from .defined import qfactorial as qfactorial
+from .defined import qint as qint
+from .defined import stirling1 as stirling1
+from .defined import stirling2 as stirling2
 from .functions import cumulative_partition_gf as cumulative_partition_gf
 from .functions import partition_gf as partition_gf
 from .functions import qbinomial as qbinomial

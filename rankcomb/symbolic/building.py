@@ -11,7 +11,7 @@ from rankcomb.symbolic.terms import RANGES, RELATIONS, Term
 
 MAX_NUMBER_BITS = 1_000_000
 
-# The sympy class for each operator. functions.py adds its own, whose arguments may be text to build.
+# The sympy class for each operator. functions.py and defined.py add theirs, which take text to build.
 HEADS: dict[str, Any] = {
     "add": sp.Add,
     "mul": sp.Mul,
@@ -56,11 +56,13 @@ def to_sympy(term: Term, symbols: Mapping[str, sp.Symbol] | None = None) -> Any:
         rest = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
         return sp.Piecewise((then, condition.func(*condition.args)), *rest)
     args = [to_sympy(arg, symbols) for arg in term.args]
+    if term.op == "entry":
+        return sp.IndexedBase(symbols.get(term.value.name, sp.Symbol(term.value.name)))[tuple(args)]
     if term.op in RELATIONS:
         return HEADS[term.op](*args, evaluate=False)
     _require_small(term, args)
     try:
-        value = HEADS[term.op](*args)
+        value = (HEADS[term.op](term.value) if term.op == "call" else HEADS[term.op])(*args)
     except InputError:
         raise
     except (ZeroDivisionError, ValueError, TypeError) as error:

@@ -1,18 +1,21 @@
 """Between terms and sympy expressions."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.symbolic.building import HEADS
 from rankcomb.symbolic.building import to_sympy as to_sympy
+from rankcomb.symbolic.defined import IN_SYMPY, DefinedFunction, listed_definitions
+from rankcomb.symbolic.definitions import Definitions, bound, parse_defined
 from rankcomb.symbolic.functions import GENERATING_FUNCTIONS
-from rankcomb.symbolic.parser import CLAIM_LIMITS, parse_term
-from rankcomb.symbolic.terms import RELATIONS, SIGNATURES, Term, num, sym
+from rankcomb.symbolic.parser import CLAIM_LIMITS, Head, parse_term
+from rankcomb.symbolic.terms import RELATIONS, SIGNATURES, Family, Term, num, sym
 
 _OPS = {
     kind: op
@@ -21,25 +24,32 @@ _OPS = {
 }
 
 
-def parse(text: str) -> sp.Basic:
-    """The sympy expression, or `Eq`, that `text` spells in the claim language. Nothing in it is run.
+def parse(text: str, define: Any = None) -> sp.Basic:
+    """The sympy expression or relation that `text` spells in the claim language. Nothing in it is run.
 
-    sympy simplifies as it builds (k/k is 1), so give `prove` the text itself where a pole matters.
+    `define` defines functions by recursion, as in `prove`. sympy simplifies as it builds (k/k is 1), so give
+    `prove` the text itself where a pole matters.
 
     >>> parse("sum(i^2, i, 1, n) = n(n+1)(2n+1)/6")
     Eq(Sum(i**2, (i, 1, n)), n*(n + 1)*(2*n + 1)/6)
     """
-    return to_sympy(parse_term(text))
+    return to_sympy(parse_defined(text, *listed_definitions(define)))
 
 
-def from_sympy(expression: Any) -> Term:
-    """The term for a sympy expression or relation. Symbols are known by name."""
+def from_sympy(expression: Any, definitions: Definitions | None = None) -> Term:
+    """The term for a sympy expression or relation. Symbols are known by name.
+
+    With `definitions`, its calls are as the parser leaves them. Without, they are ready to evaluate.
+    """
     if isinstance(expression, int | Fraction) and not isinstance(expression, bool):
         return num(expression)
     if not isinstance(expression, sp.Basic):
         raise InputError(f"expected text or a sympy expression, not {type(expression).__name__}")
-    names = _symbol_names(expression)
-    return _convert(expression, names, 0)
+    if definitions is not None:
+        return _convert(expression, _symbol_names(expression), definitions, 0)
+    definitions = Definitions(*{call.func for call in expression.atoms(DefinedFunction)})
+    term = from_sympy(expression, definitions)
+    return bound(term, definitions.vocabulary([term]))
 
 
 def _symbol_names(expression: sp.Basic) -> dict[sp.Symbol, str]:
@@ -67,12 +77,14 @@ def _is_name(name: str) -> bool:
         return False
 
 
-def _convert(expression: sp.Basic, names: Mapping[sp.Symbol, str], depth: int) -> Term:
+def _convert(
+    expression: sp.Basic, names: Mapping[sp.Symbol, str], definitions: Definitions, depth: int
+) -> Term:
     if depth > 2 * CLAIM_LIMITS.nesting:
         raise TooLargeError(
             f"the expression is nested too deeply; the limit is {CLAIM_LIMITS.nesting} levels"
         )
-    convert = functools.partial(_convert, names=names, depth=depth + 1)
+    convert = functools.partial(_convert, names=names, definitions=definitions, depth=depth + 1)
     if expression.is_Rational:
         return num(Fraction(expression.p, expression.q))
     if expression.is_Symbol and expression in names:
@@ -91,16 +103,50 @@ def _convert(expression: sp.Basic, names: Mapping[sp.Symbol, str], depth: int) -
         for value, condition in reversed(expression.args[:-1]):
             term = _branch(condition, convert(value), term, convert)
         return term
+    if isinstance(expression, sp.Indexed) and expression.base.label in names:
+        return Term("entry", *map(convert, expression.indices), value=Family(names[expression.base.label]))
+    if isinstance(expression, sp.Idx) and len(expression.args) == 1:
+        return convert(expression.label)
+    args = map(convert, expression.as_ordered_terms() if expression.is_Add else expression.args)
     op = _OPS.get(type(expression))
     if op is None:
-        raise UnsupportedError(
-            f"{expression} is not supported: an expression is built from rational numbers, symbols, "
-            f"arithmetic and {', '.join(SIGNATURES)}"
-        )
-    args = [convert(arg) for arg in (expression.as_ordered_terms() if op == "add" else expression.args)]
+        return _call(expression, args, definitions)
+    _require_built_in(op, definitions)
     if op in ("min", "max"):
         return functools.reduce(lambda left, right: Term(op, left, right), args)
     return Term(op, *args)
+
+
+def _call(expression: sp.Basic, args: Iterator[Term], definitions: Definitions) -> Term:
+    key = name, _ = type(expression).__name__, len(expression.args)
+    if isinstance(expression, DefinedFunction):
+        function = expression.function
+        return Term("call", *args, value=Head(name, function.arity, function.parameters))
+    if isinstance(expression, AppliedUndef) and key in definitions.equations:
+        return Term("call", *args, value=Head(*key))
+    if isinstance(expression, AppliedUndef):
+        raise UnsupportedError(
+            f"{expression} is not supported: {name} has no definition. Give it one with `define`, "
+            "or write an arbitrary sequence with IndexedBase"
+        )
+    if isinstance(expression, sp.bernoulli) and expression.args[1:] in ((), (0,)):
+        _require_built_in(name, definitions)
+        number = Term("call", n := next(args), value=Head(name, 1))
+        # sympy's is the Bernoulli polynomial at 1, and ours is that at 0.
+        return number if expression.args[1:] else Term("mul", Term("pow", num(-1), n), number)
+    if IN_SYMPY.get(key) is not type(expression):
+        known = dict.fromkeys([*SIGNATURES, *[name for name, _ in definitions.bodies]])
+        raise UnsupportedError(
+            f"{expression} is not supported: an expression is built from rational numbers, symbols, "
+            f"arithmetic and {', '.join(known)}"
+        )
+    _require_built_in(name, definitions)
+    return Term("call", *args, value=Head(*key))
+
+
+def _require_built_in(name: str, definitions: Definitions) -> None:
+    if name not in ("add", "mul", "pow") and any(name == own for own, _ in definitions.equations):
+        raise InputError(f"{name} has two different definitions here; give one of them another name")
 
 
 def _branch(condition: sp.Basic, then: Term, otherwise: Term, convert: Any) -> Term:

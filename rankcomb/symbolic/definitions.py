@@ -28,12 +28,16 @@ def _called(*terms: Term) -> list[Key]:
 
 
 class Definitions:
-    """`texts` hold equations. A name that they define hides a named number."""
+    """`sources` are texts of equations, or Functions from `define`. Their names hide the named numbers."""
 
-    def __init__(self, *texts: str, named: bool = True) -> None:
+    def __init__(self, *sources: Any, named: bool = True) -> None:
+        carriers = [source for source in sources if hasattr(source, "equations")]
+        texts = [source for source in sources if source not in carriers]
         if stray := [text for text in texts if not isinstance(text, str)]:
             raise InputError(f"`define` takes text such as 'F(0) = 1; F(n) = n*F(n-1)', not {stray[0]!r}")
         parts = [part for text in dict.fromkeys(texts) for part in split_equations(text)]
+        carried = [part for each in carriers for line in each.equations for part in split_equations(line)]
+        parts += [part for part in dict(carried).items() if part[0] not in dict(parts)]
         own_names = {head.name for head, _ in parts}
         library = _named().equations if named else {}
         self.named = {key: found for key, found in library.items() if key[0] not in own_names}
@@ -45,6 +49,14 @@ class Definitions:
         self.bodies = {key: joined(equations) for key, equations in self.equations.items()}
         if named:
             self.bodies |= {key: _named().bodies[key] for key in self.named}
+        clashes = {name for each in carriers for name in each.borrowed & own_names}
+        for head, line in carried:
+            arguments, body = self.bodies[key_of(head)]
+            clashes |= set() if line == _line(head.name, arguments, repr(body)) else {head.name}
+        if clashes:
+            raise InputError(
+                f"{min(clashes)} has two different definitions here; give one of them another name"
+            )
 
     def needed(self, terms: Iterable[Term]) -> list[Key]:
         """The functions that the terms call, directly or not."""
@@ -131,7 +143,11 @@ def is_named(function: Function) -> bool:
 def equations_of(vocabulary: Vocabulary) -> tuple[str, ...]:
     """Text that defines the functions of a vocabulary again, apart from the named numbers."""
     own = [function.definition for function in vocabulary.functions if not is_named(function)]
-    return tuple(f"{d.name}({', '.join(d.arguments)}) = {d.body}" for d in own)
+    return tuple(_line(d.name, d.arguments, d.body) for d in own)
+
+
+def _line(name: str, arguments: Sequence[str], body: str) -> str:
+    return f"{name}({', '.join(arguments)}) = {body}"
 
 
 def bound(term: Term, vocabulary: Vocabulary) -> Term:
@@ -187,7 +203,7 @@ def with_integer_arguments(
     return vocabulary_of(tuple(definitions), vocabulary.integer_sequences)
 
 
-def parse_defined(text: str, *define: str) -> Term:
+def parse_defined(text: str, *define: Any) -> Term:
     """Text that may call the named numbers and what `define` defines, ready to evaluate."""
     definitions = Definitions(*define)
     term = parse_term(text, scope=definitions.scope)
