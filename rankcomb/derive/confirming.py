@@ -9,6 +9,7 @@ import itertools
 import time
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 
@@ -39,7 +40,8 @@ def confirmed(
     the function sees those too. A point is passed over where there is no expected value: the function gives
     None, or the kernel refuses.
     """
-    names = frozenset(map(str, expr.free_symbols)) | (expected.free if isinstance(expected, Term) else set())
+    names = frozenset(map(str, _symbols(expr))) | {f"{base}[]" for base in expr.atoms(sp.IndexedBase)}
+    names |= expected.free if isinstance(expected, Term) else set()
     deadline = time.monotonic() + SECONDS
     for point in itertools.islice(points, count):
         point = {**stand_in_values(names - set(point)), **point}
@@ -50,7 +52,7 @@ def confirmed(
         ):
             right = Evaluator(()).value(expected, point) if isinstance(expected, Term) else expected(point)
             if right is not None and (found := value_at(expr, point)) != right:
-                where = ", ".join(f"{name} = {value}" for name, value in point.items())
+                where = ", ".join(f"{name} = {value}" for name, value in point.items() if "[" not in name)
                 raise NotConfirmed(
                     f"the result was withheld: in sympy it has {'no' if found is None else 'a wrong'} value"
                     + f" at {where}" * bool(where)
@@ -60,10 +62,17 @@ def confirmed(
     return expr
 
 
-def value_at(expr: sp.Expr, point: Mapping[str, Number]) -> Fraction | None:
+def _symbols(expr: sp.Expr) -> set[sp.Symbol]:
+    """sympy counts a sequence's entries and its name among the free symbols."""
+    return set(expr.free_symbols - expr.atoms(sp.Indexed) - {b.label for b in expr.atoms(sp.IndexedBase)})
+
+
+def value_at(expr: sp.Expr, point: Mapping[str, Any]) -> Fraction | None:
     """What sympy makes of `expr` at a point, with symbols matched by name; None if that is no fraction."""
     try:
-        value = evaluated(expr.subs({symbol: point[str(symbol)] for symbol in expr.free_symbols}))
+        value = evaluated(expr.subs({symbol: point[str(symbol)] for symbol in _symbols(expr)}))
+        while entries := [e for e in value.atoms(sp.Indexed) if all(index.is_Integer for index in e.indices)]:
+            value = evaluated(value.subs({e: point[f"{e.base}[]"](*map(int, e.indices)) for e in entries}))
     except TooLargeError:
         raise
     except (InputError, ZeroDivisionError, TypeError, ValueError):

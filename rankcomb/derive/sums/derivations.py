@@ -1,7 +1,6 @@
 """Closed forms and recurrences of sums: a candidate is found, then proved like any other claim."""
 
 import contextlib
-import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,15 +8,14 @@ from typing import Any
 import sympy as sp
 
 from rankcomb.derive.confirming import NotConfirmed, confirmed
-from rankcomb.derive.sums.closed_forms import candidates
 from rankcomb.derive.sums.initial_values import left_open, proved_recursion
+from rankcomb.derive.sums.problems import Problem
 from rankcomb.errors import InputError
 from rankcomb.progress import waiting
-from rankcomb.prover.claims import read_statement, restricted, sympy_symbols
+from rankcomb.prover.claims import restricted, sympy_symbols
+from rankcomb.prover.kernel.reading import reading_with
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.kernel.values import Undefined
-from rankcomb.prover.points import quick_value
-from rankcomb.prover.proving import DEFAULT_TIMEOUT, require_timeout, search_proof
+from rankcomb.prover.proving import DEFAULT_TIMEOUT
 from rankcomb.prover.search.induction import limits_first
 from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.prover.statements import Statement
@@ -26,8 +24,6 @@ from rankcomb.prover.wording.typesetting import prose_latex
 from rankcomb.symbolic.conversion import to_sympy
 from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
 from rankcomb.symbolic.terms import RANGES, Term, fresh_name, subterms, sym
-
-SAMPLE_POINTS = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,6 +68,7 @@ class Derivation:
                 lines.append(f"{sympy_text(left)} = {sympy_text(right)}")
         if self.left_open:
             lines.append(f"these leave {self.function} open {self.left_open}")
+        lines += [f"note: {remark}" for remark in self.verdict.remarks]
         domain = self.domain or self.verdict.domain
         return "\n".join([*lines, f"proved for {domain}" if domain else "proved"])
 
@@ -95,23 +92,29 @@ def _in_words(condition: sp.Basic) -> str:
     return f"for {condition.lhs} = {condition.rhs}" if isinstance(condition, sp.Eq) else f"for {condition}"
 
 
-def closed_form(expr: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Derivation:
-    """A proved formula for `expr` without sums and products; failing that, a proved recurrence.
+def closed_form(
+    expr: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT, *, define: Any = None, using: Any = None
+) -> Derivation:
+    """A proved formula for `expr` without sums, products and recursions; failing that, a proved recurrence.
 
     Where one formula fails at some points, the result is a `Piecewise` that says where each holds.
+    The formula may hold named numbers. `define` and `using` are as in `prove`.
 
     >>> closed_form("sum(k*binomial(n,k), k, 0, n)").expr
     2**n*n/2
     >>> closed_form("sum((-1)^k*binomial(n,k), k, 0, n)").expr
     Piecewise((0, n >= 1), (1, True))
     """
-    statement, symbols = _read(expr, given, timeout), sympy_symbols(expr)
-    source, reasons = to_sympy(statement.term, symbols), list[str]()
+    problem, reasons = Problem.read(expr, given, timeout, define, using), list[str]()
+    statement, symbols = problem.statement, sympy_symbols(expr)
+    source = to_sympy(statement.term, symbols)
     with waiting("deriving"):
         with _attempt(timeout, reasons):
-            for formula in candidates(statement):
+            for formula, posed in problem.formulas():
                 with _attempt(timeout, reasons):
-                    verdict = search_proof(restricted(statement, Term("=", statement.term, formula)))
+                    verdict = posed.prove(
+                        restricted(posed.statement, Term("=", posed.statement.term, formula))
+                    )
                     found = _face(formula, statement, symbols)
                     return Derivation("closed form", source, found, verdict, domain=verdict.domain)
         reason = reasons[-1] if reasons else "no case of the domain could be reached"
@@ -119,12 +122,22 @@ def closed_form(expr: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) 
         with _attempt(timeout, reasons):
             for name in limits_first(statement.term.free & set(statement.integers), ranges):
                 with contextlib.suppress(Stuck, FalseAt):
-                    return replace(_recurrence(statement, name, symbols), reason=reason)
+                    return replace(_recurrence(problem, name, symbols), reason=reason)
     return Derivation("none", source, reason=f"no closed form ({reason}), and no recurrence")
 
 
-def recurrence(expr: Any, n: Any, given: Any = None, timeout: float = DEFAULT_TIMEOUT) -> Derivation:
+def recurrence(
+    expr: Any,
+    n: Any,
+    given: Any = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    *,
+    define: Any = None,
+    using: Any = None,
+) -> Derivation:
     """A proved linear recurrence in `n` (a symbol or its name) for `expr`, with its initial values.
+
+    `define` and `using` are as in `prove`.
 
     >>> found = recurrence("sum(binomial(n,k)^2, k, 0, n)", "n")
     >>> found.expr, found.initial_values
@@ -132,30 +145,13 @@ def recurrence(expr: Any, n: Any, given: Any = None, timeout: float = DEFAULT_TI
     """
     if not isinstance(n, str | sp.Symbol):
         raise InputError(f"the variable of a recurrence is a symbol or its name, not {n!r}")
-    statement, reasons = _read(expr, given, timeout, str(n)), list[str]()
-    symbols = {**sympy_symbols(n), **sympy_symbols(expr)}
-    if str(n) not in statement.term.free:
-        raise InputError(f"{n} is not a free symbol of {statement.term}")
+    problem, reasons = Problem.read(expr, given, timeout, define, using, (str(n),)), list[str]()
+    term, symbols = problem.statement.term, {**sympy_symbols(n), **sympy_symbols(expr)}
+    if str(n) not in term.free:
+        raise InputError(f"{n} is not a free symbol of {term}")
     with waiting("deriving"), _attempt(timeout, reasons):
-        return _recurrence(statement, str(n), symbols)
-    return Derivation("none", to_sympy(statement.term, symbols), reason=f"no recurrence ({reasons[-1]})")
-
-
-def _read(expr: Any, given: Any, timeout: float, *integers: str) -> Statement:
-    require_timeout(timeout)
-    statement = read_statement(expr, given, integers)
-    if statement.term.op == "=":
-        raise InputError("this is an equation; give one side of it to derive from, or prove it")
-    with contextlib.suppress(OutOfTime, Rejected), time_limit(1):
-        for point in itertools.islice(statement.points(), SAMPLE_POINTS):
-            try:
-                quick_value(statement.term, point)
-            except Undefined as undefined:
-                where = ", ".join(f"{name} = {value}" for name, value in point.items())
-                raise InputError(
-                    f"the expression is undefined{f' at {where}' * bool(where)}: {undefined}"
-                ) from None
-    return statement
+        return _recurrence(problem, str(n), symbols)
+    return Derivation("none", to_sympy(term, symbols), reason=f"no recurrence ({reasons[-1]})")
 
 
 @contextlib.contextmanager
@@ -174,12 +170,19 @@ def _attempt(timeout: float, reasons: list[str]) -> Iterator[None]:
 
 def _face(term: Term, statement: Statement, symbols: Mapping[str, Any]) -> sp.Expr:
     """`term` in sympy, confirmed on the domain of `statement`."""
-    return confirmed(to_sympy(term, symbols), term, statement.points())
+    points = (
+        {**point, **entries} for point in statement.points() for entries in statement.sequences_at(point)
+    )
+    return confirmed(to_sympy(term, symbols), term, points)
 
 
-def _recurrence(statement: Statement, name: str, symbols: Mapping[str, Any]) -> Derivation:
-    found, starts, verdict = proved_recursion(statement, name)
-    function, n = sp.Function(fresh_name(statement.term.free, "S")), to_sympy(sym(name), symbols)
+def _recurrence(problem: Problem, name: str, symbols: Mapping[str, Any]) -> Derivation:
+    statement = problem.statement
+    with reading_with(statement.vocabulary):
+        found, starts, verdict = proved_recursion(statement, name, problem.prove)
+        unfixed = left_open(found, starts)
+    taken = statement.term.free | {function.name for function in statement.vocabulary.functions}
+    function, n = sp.Function(fresh_name(taken, "S")), to_sympy(sym(name), symbols)
     parts = []
     for shift, weight in enumerate(found.weights):
         # Kept apart, since sympy would multiply a number into a lone sum.
@@ -199,5 +202,5 @@ def _recurrence(statement: Statement, name: str, symbols: Mapping[str, Any]) -> 
         initial,
         function=function(n),
         domain=found.claim.domain(),
-        left_open=left_open(found, starts),
+        left_open=unfixed,
     )

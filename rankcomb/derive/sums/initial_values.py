@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
@@ -12,7 +12,6 @@ from rankcomb.prover.kernel.definedness import require_nonzero
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.points import is_nonzero_at, tightest
-from rankcomb.prover.proving import search_proof
 from rankcomb.prover.search.formulas import with_formulas
 from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.prover.statements import Statement
@@ -26,6 +25,8 @@ from rankcomb.symbolic.terms import ZERO, Term, fresh_name, num, subterms, sym
 
 SAMPLE_POINTS = 12
 POINTS_TO_REACH = 60
+
+Prover = Callable[[Statement], Verdict]
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ class Recursion:
         return not any(is_nonzero_at(Term("add", self.left, sub(0, self.right)), point) for point in points)
 
 
-def proved_recursion(statement: Statement, name: str) -> tuple[Recursion, dict[Term, Term], Verdict]:
+def proved_recursion(
+    statement: Statement, name: str, prove: Prover
+) -> tuple[Recursion, dict[Term, Term], Verdict]:
     """The recurrence on as much of the domain as can be proved, its initial values, and the verdict."""
     found = find_recurrence(statement.term, enclosing_region(statement), name)
     plain = Recursion(statement, name, found.weights, found.right, [])
@@ -76,8 +79,8 @@ def proved_recursion(statement: Statement, name: str) -> tuple[Recursion, dict[T
     for position, recursion in enumerate(attempts):
         if recursion not in attempts[position + 1 :] and recursion is not plain:
             with contextlib.suppress(Stuck, FalseAt):
-                return _proved(recursion)
-    return _proved(plain)
+                return _proved(recursion, prove)
+    return _proved(plain, prove)
 
 
 def _loosened(recursion: Recursion) -> Recursion:
@@ -109,7 +112,7 @@ def _by_cases(statement: Statement) -> Term | None:
     return None
 
 
-def _proved(recursion: Recursion) -> tuple[Recursion, dict[Term, Term], Verdict]:
+def _proved(recursion: Recursion, prove: Prover) -> tuple[Recursion, dict[Term, Term], Verdict]:
     """Part 0 of the claim is the recurrence, and each later part an initial value."""
     claim, region = recursion.claim, enclosing_region(recursion.statement)
     initial, equations = {}, [claim.term.args]
@@ -130,7 +133,7 @@ def _proved(recursion: Recursion) -> tuple[Recursion, dict[Term, Term], Verdict]
         left, right = Term("If", chosen, mine, left), Term("If", chosen, theirs, right)
     parts = Term(">=", sym(part), ZERO), Term("<=", sym(part), num(len(equations) - 1))
     whole = replace(restricted(claim, Term("=", left, right), parts), integers=(*claim.integers, part))
-    return recursion, initial, search_proof(whole if initial else claim)
+    return recursion, initial, prove(whole if initial else claim)
 
 
 def _follows(condition: Term, region: Region) -> bool:

@@ -1,0 +1,103 @@
+"""An expression to derive from, with its definitions and lemmas, and the formulas that it may equal."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from rankcomb.derive.sums.closed_forms import candidates
+from rankcomb.errors import InputError
+from rankcomb.prover.assembly import Groundwork, proved_lemmas
+from rankcomb.prover.claims import Printed, listed, read_statements
+from rankcomb.prover.kernel.reading import reading_with
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
+from rankcomb.prover.kernel.values import Undefined
+from rankcomb.prover.lemmas import Lemma, read_lemmas
+from rankcomb.prover.points import quick_value
+from rankcomb.prover.proving import require_timeout
+from rankcomb.prover.search.strategy import Search
+from rankcomb.prover.statements import Statement
+from rankcomb.prover.termination import refuse_if_endless
+from rankcomb.prover.verdict import Verdict
+from rankcomb.symbolic.algebra import fingerprint
+from rankcomb.symbolic.terms import RELATIONS, Term, rewrite
+
+SAMPLE_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`reread` gives the statement and its lemmas again, in a vocabulary with further calls."""
+
+    statement: Statement
+    lemmas: list[tuple[Statement, Lemma]]
+    timeout: float
+    reread: Callable[[tuple[str, ...]], "Problem"]
+
+    @staticmethod
+    def read(
+        expr: Any, given: Any, timeout: float, define: Any, using: Any, integers: tuple[str, ...] = ()
+    ) -> "Problem":
+        require_timeout(timeout)
+        lemmas, brought = read_lemmas(using, listed(define))
+        sources = [(Printed(lemma.proved) if lemma.proved else lemma.claim, lemma.given) for lemma in lemmas]
+
+        def reread(calls: tuple[str, ...]) -> Problem:
+            first, *others = read_statements(
+                [(expr, given), *sources], [listed(define), brought], integers, calls
+            )
+            return Problem(first, list(zip(others, lemmas, strict=True)), timeout, reread)
+
+        problem = reread(())
+        if problem.statement.term.op in RELATIONS:
+            raise InputError(
+                "this is an equation or an inequality; give one side of it to derive from, or prove it"
+            )
+        if stray := [lemma.term for lemma, _ in problem.lemmas if lemma.term.op not in RELATIONS]:
+            raise InputError(f"a lemma is an equation or an inequality, and {stray[0]} is neither")
+        _require_values(problem.statement)
+        return problem
+
+    @cached_property
+    def _groundwork(self) -> tuple[Groundwork, list[str]]:
+        return proved_lemmas(self.lemmas, self.timeout)
+
+    def prove(self, claim: Statement) -> Verdict:
+        """A `proved` verdict, or one of Stuck, FalseAt and OutOfTime."""
+        groundwork, remarks = self._groundwork
+        return groundwork.prove(replace(claim, remarks=(*claim.remarks, *remarks)), Search())
+
+    def formulas(self) -> Iterator[tuple[Term, "Problem"]]:
+        """Candidates, each with the problem in a vocabulary that holds it."""
+        yield from ((formula, self) for formula in self._candidates())
+
+    def _candidates(self) -> Iterator[Term]:
+        """Where a lemma gives the value of a part, first with that."""
+        equations = [lemma.term.args for lemma, _ in self.lemmas if lemma.term.op == "="]
+        known = {fingerprint(left): right for left, right in equations}
+        given = self.statement.term
+        for term in dict.fromkeys([rewrite(given, lambda part: known.get(fingerprint(part), part)), given]):
+            found = candidates(replace(self.statement, term=term))
+            while True:
+                with reading_with(self.statement.vocabulary):
+                    formula = next(found, None)
+                if formula is None:
+                    break
+                yield formula
+
+
+def _require_values(statement: Statement) -> None:
+    with contextlib.suppress(OutOfTime, Rejected), time_limit(1):
+        for point in itertools.islice(statement.points(), SAMPLE_POINTS):
+            try:
+                quick_value(statement.term, {**point, **next(statement.sequences_at(point), {})})
+            except TooBig as size:
+                refuse_if_endless(size)
+                raise
+            except Undefined as undefined:
+                where = ", ".join(f"{name} = {value}" for name, value in point.items())
+                raise InputError(
+                    f"the expression is undefined{f' at {where}' * bool(where)}: {undefined}"
+                ) from None
