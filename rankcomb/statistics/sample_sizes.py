@@ -73,7 +73,7 @@ def least_size(
         """Roughly, if that is enough to show that the power falls short."""
         scoring = scoring_at(size_at(m))
         rough = level_and_power(scoring, alpha, tail, alternative, ROUGH_TOLERANCE)
-        if rough.power + 10 * rough.power.error < target:
+        if rough.power + 2 * rough.power.error < target:
             return rough
         return level_and_power(scoring, alpha, tail, alternative)
 

@@ -142,9 +142,9 @@ FEW_ORDERS = 1000  # so few are listed, where that keeps a small power's relativ
 ORDERS_PER_VALUE = 20  # with fewer, listing the orders is quicker than a walk
 EXACT_POWER_SECONDS = 1.0  # "auto" spends this on an exact power, before it turns to floats
 UNROUNDED_SECONDS = 5.0  # and this on the true scores, before it rounds them
-ROUNDED_WORK, LONGEST_ROUNDED_SPAN = 1e11, 2**20  # the work is the span times the steps times the bits
+ROUNDED_WORK, LONGEST_ROUNDED_SPAN = 1e11, 2**19  # the work is the span times the steps times the bits
 ROUGH_ROUNDING = 8  # so much coarser where a size is only to be ruled out
-SHORTEST_ROUNDED_SPAN = 50  # an observation; a coarser rounding would leave an error of several percent
+SHORTEST_ROUNDED_SPAN = 400  # an observation; this leaves an error of about 0.005 in a power
 
 # sympy's expressions, by the term
 SYMPY_TERM_SECONDS = 5e-4

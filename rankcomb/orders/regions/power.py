@@ -118,16 +118,13 @@ def level_and_power(
 
     size, is_rough = scoring.size, tolerance > TOLERANCE
     span = min(rates.LONGEST_ROUNDED_SPAN, int(rates.ROUNDED_WORK / scoring.steps.size / (size.N + 50)))
-    span //= rates.ROUGH_ROUNDING if is_rough else 1
-    can_round = (
-        scoring.combine == "sum" and rates.SHORTEST_ROUNDED_SPAN * size.N < span < scoring.tight.span / 8
-    )
-    if not can_round or size.rough_count <= rates.FEW_ORDERS:
+    span = max(span, rates.SHORTEST_ROUNDED_SPAN * size.N)
+    if scoring.combine != "sum" or size.rough_count <= rates.FEW_ORDERS or scoring.tight.span < 8 * span:
         return unrounded()
     if not is_rough:
         with suppress(TooLargeError), work_limit(min(current_limit().seconds, rates.UNROUNDED_SECONDS)):
             return unrounded()
-    return _bracketed(scoring, span, alpha, tail, alternative)
+    return _bracketed(scoring, span // (rates.ROUGH_ROUNDING if is_rough else 1), alpha, tail, alternative)
 
 
 def _bracketed(scoring: Scoring, span: int, alpha: Any, tail: str, alternative: Alternative) -> Operating:
@@ -144,7 +141,7 @@ def _bracketed(scoring: Scoring, span: int, alpha: Any, tail: str, alternative: 
     )
     total = coarse.size.count
     levels = [_outside(cuts, lambda cut: Fraction(coarse.null_count(cut), total)) for cuts in (inner, outer)]
-    powers = _numeric(coarse, [inner, outer], alternative, "auto", slack / span / 10)
+    powers = _numeric(coarse, [inner, outer], alternative, "auto", slack / span)
     return Operating(_between(*map(float, levels), 0), _between(*powers, max(p.error for p in powers)))
 
 

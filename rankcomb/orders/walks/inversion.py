@@ -4,6 +4,7 @@ Which ones matter shows in a sketch of the law: that of the Markov chain with th
 The sketch enters no result. Frequencies are added while the true terms stay above what it suggested.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -62,7 +63,7 @@ class _Spectrum:
         if self._is_avoidance:
             return
         sketch = self._sketch(scoring, solver)
-        self._period = len(sketch) | 1
+        self._period = _odd_and_smooth(len(sketch))
         self._places = np.array(
             [min(max(-1, (cut - self._least) // self._unit), len(sketch) - 1) for cut in cuts]
         )
@@ -88,7 +89,7 @@ class _Spectrum:
             ]
         self._least, self._unit, span = walk.least, walk.unit, clamped(walk.span + 1)
         Cost.of(span * rates.SPECTRUM_SECONDS, span * rates.SPECTRUM_BYTES).require(self._name)
-        negligible = self._tolerance / (100 * (1 + scoring.size.N) ** 2 * span)
+        negligible = self._tolerance / (100 * (1 + scoring.size.N) ** 2 * math.sqrt(span))
         return chain_law(self._name, walk, weights, walk.span, negligible)[0]
 
     def _omitted_from(self, summed: np.ndarray, count: int) -> float:
@@ -135,6 +136,12 @@ class _Spectrum:
             means = solver.means(self._kinds, turn(-np.multiply.outer(scores, k))) if len(k) else 1
             values.append(means * turn(self._least % whole * k))
         return np.concatenate(values)
+
+
+def _odd_and_smooth(least: int) -> int:
+    """A length for which the Fourier transform is quick, and has no term at the half turn."""
+    powers = [[prime**k for k in range(int(math.log(least, prime)) + 2)] for prime in (3, 5, 7)]
+    return min(length for length in map(math.prod, itertools.product(*powers)) if length >= least)
 
 
 def _turning(period: int) -> Callable[[np.ndarray], np.ndarray]:

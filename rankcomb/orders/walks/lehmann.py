@@ -63,7 +63,7 @@ def lehmann_cdf(
         rounding += EPSILON * (8 + 2 * np.abs(logs).max())
         onward -= onward.max()
     places = [min((cut - walk.least) // walk.unit, walk.span) for cut in cuts]
-    negligible = tolerance / clamped((1 + scoring.size.N) ** 2 * (1 + walk.span))
+    negligible = tolerance / (1 + scoring.size.N) ** 2
     law, dropped = chain_law(scoring.name, walk, weights[::-1], max(0, *places), negligible)
     shares = [float(law[: max(0, place + 1)].sum()) for place in places]
     return [Estimate(share, dropped + share * rounding, RECURSION) for share in shares]
