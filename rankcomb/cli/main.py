@@ -9,7 +9,7 @@ import click
 
 from rankcomb.errors import RankcombError
 
-COMMANDS = ("verify", "prove", "check", "derive", "guess", "table", "lattice", "plot", "test")
+COMMANDS = ("verify", "prove", "check", "derive", "guess", "table", "power", "lattice", "plot", "test")
 BAD_INPUT = 2
 INTERRUPTED = 130
 

@@ -9,8 +9,11 @@ from typing import Any
 
 import click
 
+from rankcomb import tabulation
 from rankcomb.errors import InputError
 from rankcomb.limits import DEFAULT_LIMIT, work_limit
+
+TABLE_SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 force_option = click.option("--force", is_flag=True, help="Replace the output file if it exists.")
 
@@ -51,6 +54,40 @@ def definition_options(function: Callable[..., None]) -> Callable[..., None]:
         "--using", multiple=True, help='A lemma to prove first, as "CLAIM" or "CLAIM given CONDITIONS".'
     )
     return define(using(function))
+
+
+def score_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add --score and --combine."""
+    score = click.option("--score", help='The score of a statistic of your own, such as "min(i, N+1-i)".')
+    choices = click.Choice(["sum", "max", "min"])
+    combine = click.option("--combine", type=choices, help="How a path's scores join. [default: sum]")
+    return score(combine(function))
+
+
+def table_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that `print_table` takes, and --force."""
+    styles = click.Choice(["text", "csv", "markdown", "latex"], case_sensitive=False)
+    options = [
+        click.option("--format", "style", type=styles, help="[default: by the suffix of --out, or text]"),
+        click.option(
+            "--digits", type=click.IntRange(1, 1000), help="Digits of decimals. [default: 4; 15 in CSV]"
+        ),
+        click.option("--exact", is_flag=True, help="Print fractions in place of decimals."),
+        click.option("--out", type=click.Path(path_type=Path), help="Write the table to this file."),
+        force_option,
+    ]
+    for option in reversed(options):
+        function = option(function)
+    return function
+
+
+def print_table(table: Any, style: str | None, digits: int | None, exact: bool, out: Path | None) -> None:
+    style = style or TABLE_SUFFIXES.get(out.suffix.lower() if out else "", "text")
+    text = tabulation.render(table, style, None if exact else digits or (15 if style == "csv" else 4))
+    if out is None:
+        click.echo(text)
+    else:
+        write_output(out, text + "\n")
 
 
 def require_writable(path: Path, force: bool) -> None:

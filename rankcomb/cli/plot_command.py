@@ -3,19 +3,18 @@
 import functools
 import math
 from collections.abc import Callable
-from fractions import Fraction
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import click
 
 import rankcomb as rc
-from rankcomb.cli.options import force_option, limit_options, require_writable, write_output
-from rankcomb.cli.table_laws import LAWS, law_list, read_request
+from rankcomb.cli.options import force_option, limit_options, require_writable, score_options, write_output
+from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError
+from rankcomb.tabulation import LAWS, POWERED, law_list, read_level, read_request, read_statistic
 
-TESTS = {2: ("rank-sum", "savage", "median"), 1: ("signed-rank", "sign")}
+USUAL_TESTS = {2: ("rank-sum", "savage", "median"), 1: ("signed-rank", "sign")}
 POINTS_ON_A_CURVE = 31
 
 
@@ -50,15 +49,6 @@ def picture(draw: Callable[..., Any]) -> Callable[..., None]:
     return out_option(force_option(limit_options(write)))
 
 
-def _level(text: str) -> Fraction:
-    from rankcomb.cli.table_contents import read_levels
-
-    levels = read_levels((text,))
-    if len(levels) != 1:
-        raise InputError(f"--alpha takes one level here, not {text!r}")
-    return levels[0]
-
-
 alpha_option = click.option("--alpha", default="0.05", show_default=True, help="The level: 0.05 or 5%.")
 
 
@@ -75,6 +65,7 @@ alpha_option = click.option("--alpha", default="0.05", show_default=True, help="
 @click.option("--smallest", is_flag=True, default=None, help="As for `rankcomb table`.")
 @click.option("--above", type=int, help="As for `rankcomb table`.")
 @click.option("--scores", multiple=True, help="As for `rankcomb table`.")
+@score_options
 @picture
 def distribution(
     law: str, sizes: tuple[str, ...], alpha: str, tail: str | None, observed: float | None, **options: Any
@@ -85,7 +76,7 @@ def distribution(
     Example:
       rankcomb plot distribution kruskal-wallis 5 4 3 --observed 5.656 --out h.svg
     """
-    request, level = read_request(law, sizes, None, options), _level(alpha)
+    request, level = read_request(law, sizes, None, options), read_level(alpha)
     if len(request.cases) > 1:
         raise InputError("a picture shows one law: give single sizes, not ranges")
     return rc.plots.distribution(request.law(request.cases[0]), level, tail or request.usual_tail, observed)
@@ -148,51 +139,61 @@ def unequal_spreads(n: int, below: tuple[float, ...]) -> Any:
 @click.option(
     "--test",
     "tests",
-    type=click.Choice([*TESTS[2], *TESTS[1]]),
+    type=click.Choice(POWERED),
     multiple=True,
-    help="Repeat it for more curves. [default: all for this number of samples]",
+    help="Repeat it for more curves. [default: rank-sum, savage and median; or signed-rank and sign]",
 )
 @click.option(
     "--alternative", type=click.Choice(["normal-shift", "lehmann"]), default="normal-shift", show_default=True
 )
 @click.option("--to", "end", type=float, help="The last shift, or the last theta. [default: 3, or 12]")
 @alpha_option
+@click.option(
+    "--tail",
+    type=click.Choice(["upper", "lower", "two-sided"]),
+    help="[default: lower with two samples; upper with one, or for a max]",
+)
+@score_options
 @picture
 def power(
-    sizes: tuple[int, ...], tests: tuple[str, ...], alternative: str, end: float | None, alpha: str
+    sizes: tuple[int, ...],
+    tests: tuple[str, ...],
+    alternative: str,
+    end: float | None,
+    alpha: str,
+    tail: str | None,
+    score: str | None,
+    combine: str | None,
 ) -> Any:
-    """The power of one-sided rank tests, and the most that any can have.
+    """The power of rank tests and, up to 10 + 10 or 17 observations, the most that any can have.
 
-    With M N the second sample moves up; with one size, the one sample does.
+    With M N the second sample moves up; with one size, the one sample does. For a score of your own,
+    pass --test linear, signed or path with --score.
 
     \b
     Example:
       rankcomb plot power 6 6 --alternative lehmann --test rank-sum --test savage --out power.svg
     """
-    if len(sizes) not in TESTS:
+    if len(sizes) not in USUAL_TESTS:
         raise InputError("give two sample sizes, as in `rankcomb plot power 6 6`, or one for one sample")
-    for test in set(tests) - set(TESTS[len(sizes)]):
-        raise InputError(
-            f"the test {test} is not for these sizes; choose from {', '.join(TESTS[len(sizes)])}"
+    own = [test for test in tests if test in ("linear", "signed", "path")]
+    if (score or combine) and len(own) != 1:
+        raise InputError("--score goes with one of --test linear, --test signed and --test path")
+    statistics = {}
+    for test in tests or USUAL_TESTS[len(sizes)]:
+        statistic = read_statistic(test, score, combine) if test in own else read_statistic(test)
+        if len(statistic.sizes) != len(sizes):
+            raise InputError(f"the test {test} is not for these sizes; it takes {' '.join(statistic.sizes)}")
+        rises = len(sizes) == 1 or statistic.combine == "max"
+        statistics[score if score and test in own else test] = (
+            statistic,
+            tail or ("upper" if rises else "lower"),
         )
     family, start, usual_end = (rc.lehmann, 1, 12) if alternative == "lehmann" else (rc.normal_shift, 0, 3)
     end = usual_end if end is None else end
     if not start < end < math.inf:
         raise InputError(f"--to must be a number above {start}, where the curves start")
-    size, tail = (sizes, "lower") if len(sizes) == 2 else (sizes[0], "upper")
-    regions = {
-        test: rc.orders.rejection_region(_statistic(test, sum(sizes)), size, _level(alpha), tail)
-        for test in tests or TESTS[len(sizes)]
-    }
     values = [start + (end - start) * i / (POINTS_ON_A_CURVE - 1) for i in range(POINTS_ON_A_CURVE)]
-    return rc.plots.power_curves(regions, family, values, envelope=True)
-
-
-def _statistic(test: str, N: int) -> Callable[[tuple[int, ...]], Any]:
-    if test == "savage":
-        # The scores that are best for θ near 1: minus 1/r + ... + 1/N for the rank r.
-        tails = functools.cache(lambda: list(accumulate(1 / rank for rank in range(N, 0, -1))))
-        return lambda c: -sum(tails()[N - rank] for rank in c)
-    if test == "median":
-        return lambda c: sum(2 * rank > N + 1 for rank in c)
-    return len if test == "sign" else sum
+    N = sum(sizes)
+    is_small = N < 1000 and (math.comb(N, sizes[0]) if sizes[1:] else 2**N) <= rates.ENVELOPE_ORDERS
+    return rc.plots.power_curves(statistics, family, values, is_small, size=sizes, alpha=read_level(alpha))

@@ -5,14 +5,18 @@ from typing import Any
 
 import click
 
-from rankcomb.cli.options import force_option, limit_options, require_writable, write_output
-from rankcomb.cli.table_laws import LAWS, law_list
+from rankcomb import tabulation
+from rankcomb.cli.options import (
+    limit_options,
+    print_table,
+    require_writable,
+    score_options,
+    table_options,
+)
 
-SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
-
-@click.command(epilog="\b\nLaws and their sizes:\n" + law_list())
-@click.argument("law", type=click.Choice(list(LAWS), case_sensitive=False), metavar="LAW")
+@click.command(epilog="\b\nLaws and their sizes:\n" + tabulation.law_list())
+@click.argument("law", type=click.Choice(list(tabulation.LAWS), case_sensitive=False), metavar="LAW")
 @click.argument("sizes", nargs=-1)
 @click.option(
     "--alpha", "alphas", multiple=True, help="Print critical values at these levels: 0.05,0.01 or 5%."
@@ -35,16 +39,8 @@ SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 @click.option(
     "--scores", multiple=True, help="Mid-ranks or other scores: 1,2.5,2.5,4. Repeat it for each block."
 )
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["text", "csv", "markdown", "latex"], case_sensitive=False),
-    help="[default: by the suffix of --out, or text]",
-)
-@click.option("--digits", type=click.IntRange(1, 1000), help="Digits of decimals. [default: 4; 15 in CSV]")
-@click.option("--exact", is_flag=True, help="Print fractions in place of decimals.")
-@click.option("--out", type=click.Path(path_type=Path), help="Write the table to this file.")
-@force_option
+@score_options
+@table_options
 @limit_options
 def command(
     law: str,
@@ -70,24 +66,16 @@ def command(
       rankcomb table kruskal-wallis 5 4 3
       rankcomb table signed-rank 6..20 --tail two-sided --format latex
       rankcomb table largest-class-sum 2..10 6 --among 2 --rule nearest
+      rankcomb table linear 5..8 5..8 --score "(2*i - N - 1)^2"
     """
-    from rankcomb.cli import table_contents
-    from rankcomb.cli.table_formats import render
-    from rankcomb.cli.table_laws import read_request
-
     if out is not None:
         require_writable(out, force)
-    request = read_request(law, sizes, groups, law_options)
+    request = tabulation.read_request(law, sizes, groups, law_options)
     if alphas or rule or tail or len(request.cases) > 1:
-        levels = table_contents.read_levels(alphas or ("0.05", "0.01"))
-        table = table_contents.critical_values(
+        levels = tabulation.read_levels(alphas or ("0.05", "0.01"))
+        table = tabulation.critical_values(
             request, levels, tail or request.usual_tail, rule or "conservative"
         )
     else:
-        table = table_contents.whole_law(request)
-    style = style or SUFFIXES.get(out.suffix.lower() if out else "", "text")
-    text = render(table, style, None if exact else digits or (15 if style == "csv" else 4))
-    if out is None:
-        click.echo(text)
-    else:
-        write_output(out, text + "\n")
+        table = tabulation.whole_law(request)
+    print_table(table, style, digits, exact, out)

@@ -21,6 +21,7 @@ from .patterns import median_count as median_count
 from .patterns import mosteller as mosteller
 from .patterns import runs as runs
 from .precedence import jonckheere as jonckheere
+from .precedence import kendall as kendall
 from .precedence import whitney as whitney
 from .quadratic import friedman as friedman
 from .quadratic import joint_rank_sums as joint_rank_sums

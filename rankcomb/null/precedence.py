@@ -1,6 +1,7 @@
 """Counts of pairs in order: the statistics of Terpstra and Jonckheere, and of Whitney."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -11,7 +12,15 @@ from rankcomb.counting.precedences import precedences
 from rankcomb.counting.tallies import Tally, from_coefficients, independent_sum
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Exact, GivenScores, equal_sizes, group_sizes, scaled_scores, simplest
+from rankcomb.null.arguments import (
+    Exact,
+    GivenScores,
+    equal_sizes,
+    group_sizes,
+    read_count,
+    scaled_scores,
+    simplest,
+)
 from rankcomb.null.distribution import Distribution, Factor
 from rankcomb.null.joint import JointDistribution
 from rankcomb.null.linear import rank_sum
@@ -41,6 +50,20 @@ def jonckheere(sizes: Iterable[int], *, scores: GivenScores | None = None) -> Di
     terms = [(from_coefficients(gaussian_binomial(n, k)), 1) for n, k in binomials]
     factors = [Factor("qbinomial", pair) for pair in binomials]
     return Distribution._of(name, independent_sum(name, terms), factors=factors)
+
+
+def kendall(N: int) -> Distribution:
+    """The number of concordant pairs among N untied points. Kendall's τ is 4/(N(N − 1)) times it, less 1.
+
+    >>> kendall(3).counts
+    (1, 2, 2, 1)
+    """
+    N = read_count("N", N, 2)
+    name = f"the number of concordant pairs among {N} points"
+    product_cost(N * N / 2, N * math.log2(N)).require(name)
+    law = jonckheere([1] * N)
+    law.name = name
+    return law
 
 
 def _tied_jonckheere(name: str, pooled: Sequence[int], sizes: list[int]) -> Distribution:

@@ -2,36 +2,47 @@
 
 import heapq
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.notation import read_size
+from rankcomb.orders import OrderTable, TailRegion
+from rankcomb.orders.notation import Size
 from rankcomb.orders.probabilities.alternatives import Alternative, lehmann, normal_shift
 from rankcomb.orders.probabilities.estimates import QUADRATURE
 from rankcomb.orders.probabilities.probabilities import order_table
-from rankcomb.orders.regions.region import Region
+from rankcomb.orders.regions.power import ROUGH_TOLERANCE, Operating, checked_method, numeric_power
+from rankcomb.orders.regions.region import Region, read_region
 from rankcomb.plots.canvas import GREY, axes_for, line_style, require_matplotlib
 from rankcomb.progress import track
+from rankcomb.statistics import Statistic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 AXIS_NAMES: dict[Any, str] = {normal_shift: "shift δ, in standard deviations", lehmann: "θ, in G = F^θ"}
+NO_TEST = "regions must be an orders.Region, a Statistic with size=, or map names to such"
 
 
 def power_curves(
-    regions: Region | Mapping[str, Region],
+    regions: Any,
     family: Callable[[float], Alternative],
     values: Iterable[float],
     envelope: bool = False,
     ax: "Axes | None" = None,
+    *,
+    size: Any = None,
+    alpha: Any = 0.05,
 ) -> "Axes":
-    """The power of each named region under `family(value)`, such as `normal_shift` or `lehmann`.
+    """The power of each named test under `family(value)`, such as `normal_shift` or `lehmann`.
 
-    `envelope` adds, at each value, the power of the most powerful region as large as the largest of these.
+    A test is a region. With `size` it is a `rankcomb.Statistic`, or a pair of one and its tail, at the level
+    `alpha`. `envelope` adds, at each value, the power of the most powerful region as large as the largest of
+    these; it lists all orders.
 
     >>> from rankcomb import orders
     >>> wilcoxon = orders.rejection_region(sum, (4, 4), 0.05)
@@ -39,9 +50,14 @@ def power_curves(
     ['rank sum, level 0.0286']
     """
     require_matplotlib()
-    named = regions if isinstance(regions, Mapping) else {"the region": regions}
-    if not named or not all(isinstance(region, Region) for region in named.values()):
-        raise InputError("regions must be an orders.Region, or map names to such regions")
+    given = (
+        regions
+        if isinstance(regions, Mapping)
+        else {"the region" if isinstance(regions, Region) else "the test": regions}
+    )
+    tests = {name: _read_test(test, size, alpha, envelope) for name, test in given.items()}
+    if not tests:
+        raise InputError(NO_TEST)
     if not callable(family):
         raise InputError(f"family makes an alternative from a number, as normal_shift does; got {family!r}")
     try:
@@ -50,30 +66,37 @@ def power_curves(
         points = []
     if not points:
         raise InputError(f"values must be one or more numbers, not {values!r}")
-    sizes = {region.size for region in named.values()}
+    sizes = {test.size for test in tests.values()}
     if envelope and len(sizes) > 1:
         raise InputError("the envelope needs regions for one size")
-    orders_in_all = sum(read_size(size).rough_count for size in sizes)
-    each = rates.POWER_POINT_SECONDS + orders_in_all * rates.POWER_ORDER_SECONDS
-    require_within_limit(f"the power at {len(points)} values", seconds=len(points) * each)
+    listed = {test.size for test in tests.values() if envelope or test.is_listed}
+    each = rates.POWER_POINT_SECONDS + sum(size.rough_count for size in listed) * rates.POWER_ORDER_SECONDS
+    what, started = f"the power at {len(points)} values", time.process_time()
+    require_within_limit(what, seconds=len(points) * each)
 
-    curves: dict[str, list[float]] = {name: [] for name in named}
-    largest, best = max(named.values(), key=len), []
-    for value in track(points, "Computing power"):
-        tables = {size: order_table(size, family(value), method=QUADRATURE) for size in sizes}
-        for name, region in named.items():
-            curves[name].append(tables[region.size].total(region))
+    curves: dict[str, list[float]] = {name: [] for name in tests}
+    levels, best, first = {}, [], next(iter(sizes))
+    for done, value in enumerate(track(points, "Computing power"), 1):
+        alternative = family(value)
+        tables = {size: order_table(size, alternative, method=QUADRATURE) for size in listed}
+        for name, test in tests.items():
+            levels[name], power = test.operating(alternative, tables.get(test.size))
+            curves[name].append(power)
         if envelope:
-            best.append(math.fsum(heapq.nlargest(len(largest), tables[largest.size].values())))
+            best.append(
+                math.fsum(heapq.nlargest(round(max(levels.values()) * first.count), tables[first].values()))
+            )
+        if done == 2:
+            require_within_limit(what, seconds=(time.process_time() - started) * len(points) / 2)
 
     ax = axes_for(ax)
     others, earlier = ax.get_legend_handles_labels()[0], len(ax.lines)
     if envelope:
-        label = f"most powerful at each value, level {float(largest.level):.3g}"
+        label = f"most powerful at each value, level {float(max(levels.values())):.3g}"
         ax.plot(points, best, color=GREY, alpha=0.5, linewidth=5, label=label)
-    for i, (name, region) in enumerate(named.items()):
-        ax.plot(points, curves[name], label=f"{name}, level {float(region.level):.3g}", **line_style(i))
-    title = f"Power with {read_size(largest.size)}" if len(sizes) == 1 else "Power"
+    for i, (name, curve) in enumerate(curves.items()):
+        ax.plot(points, curve, label=f"{name}, level {float(levels[name]):.3g}", **line_style(i))
+    title = f"Power with {first}" if len(sizes) == 1 else "Power"
     ax.set(xlabel=AXIS_NAMES.get(family, "parameter"), ylabel="power", ylim=(0, 1.02), title=title)
     handles = [*others, *ax.lines[earlier:]]
     # Named outright, since matplotlib skips a label that starts with an underscore.
@@ -82,3 +105,36 @@ def power_curves(
     ).get_texts():
         text.set_parse_math(False)
     return ax
+
+
+def _read_test(test: Any, size: Any, alpha: Any, envelope: bool) -> "_Test":
+    if isinstance(test, Region):
+        return _Test(test, read_region(test, size)[1])
+    statistic, tail = test if isinstance(test, tuple) and len(test) == 2 else (test, None)
+    if not isinstance(statistic, Statistic) or size is None:
+        raise InputError(NO_TEST)
+    checked = statistic._size(size)
+    if envelope:
+        return _Test(statistic.region(checked, alpha, tail), checked)
+    return _Test(
+        partial(statistic.level_and_power, size=checked, alpha=alpha, tail=tail, rough=True), checked
+    )
+
+
+class _Test(NamedTuple):
+    subject: Region | Callable[[Alternative], Operating]
+    size: Size
+
+    @property
+    def is_listed(self) -> bool:
+        return isinstance(self.subject, Region) and not isinstance(self.subject, TailRegion)
+
+    def operating(self, alternative: Alternative, table: OrderTable | None) -> Operating:
+        if not isinstance(self.subject, Region):
+            return self.subject(alternative)
+        if table is not None:
+            return Operating(self.subject.level, table.total(self.subject))
+        checked_method(alternative, QUADRATURE, None)
+        return Operating(
+            self.subject.level, numeric_power(self.subject, alternative, tolerance=ROUGH_TOLERANCE)
+        )

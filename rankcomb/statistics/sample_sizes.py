@@ -14,20 +14,16 @@ from functools import cache
 from typing import Any
 
 from rankcomb import display
-from rankcomb.arguments import exact, require_choice
+from rankcomb.arguments import exact
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders import Alternative, Estimate
 from rankcomb.orders.notation import Size
-from rankcomb.orders.probabilities.estimates import QUADRATURE
-from rankcomb.orders.regions.power import Operating, checked_method, level_and_power
-from rankcomb.orders.regions.tails import TAILS
-from rankcomb.orders.walks import Scoring
+from rankcomb.orders.regions.power import Operating
 from rankcomb.progress import track
 
 LARGEST_SIZE = 100_000
 GROWTH = 1.25
-ROUGH_TOLERANCE = 1e-5
 # A power that is no more than the level with so many observations is taken never to rise.
 TELLING_SIZE = 60
 
@@ -46,16 +42,14 @@ class SampleSize:
 
 
 def least_size(
-    scoring_at: Callable[[Size], Scoring],
+    level_and_power: Callable[..., Operating],
     one_sample: bool,
     alternative: Alternative,
     power: Any,
     alpha: Any,
-    tail: str,
+    is_two_sided: bool,
     ratio: Any,
 ) -> SampleSize:
-    checked_method(alternative, QUADRATURE, None)
-    require_choice("tail", tail, TAILS)
     target, level, ratio = exact("power", power), exact("alpha", alpha), _read_ratio(ratio, one_sample)
     if not 0 < level < target < 1:
         raise InputError(f"alpha and power must have 0 < alpha < power < 1, unlike {alpha} and {power}")
@@ -65,17 +59,14 @@ def least_size(
 
     def is_possible(m: int) -> bool:
         size = size_at(m)
-        can_reject = size.rough_count * float(level) >= (2 if tail == "two-sided" else 1) - 1e-9
+        can_reject = size.rough_count * float(level) >= 1 + is_two_sided - 1e-9
         return can_reject and alternative.power_ceiling(size, float(level)) >= target - 1e-9
 
     @cache
     def found(m: int) -> Operating:
         """Roughly, if that is enough to show that the power falls short."""
-        scoring = scoring_at(size_at(m))
-        rough = level_and_power(scoring, alpha, tail, alternative, ROUGH_TOLERANCE)
-        if rough.power + 2 * rough.power.error < target:
-            return rough
-        return level_and_power(scoring, alpha, tail, alternative)
+        rough = level_and_power(size_at(m), rough=True)
+        return rough if rough.power + 2 * rough.power.error < target else level_and_power(size_at(m))
 
     def reaches(m: int) -> bool:
         return bool(found(m).power >= target - 1e-14)

@@ -12,14 +12,13 @@ from rankcomb.null import Distribution
 from rankcomb.null.arguments import read_count
 from rankcomb.orders import Alternative, TailRegion
 from rankcomb.orders.notation import Size, read_size
-from rankcomb.orders.regions.power import checked_method, level_and_power, tail_power
+from rankcomb.orders.probabilities.estimates import QUADRATURE
+from rankcomb.orders.regions.power import Operating, checked_method, level_and_power, tail_power
 from rankcomb.orders.regions.tails import TAILS
 from rankcomb.orders.walks import Scoring
 from rankcomb.statistics.sample_sizes import SampleSize, least_size
 from rankcomb.statistics.score import Score
 from rankcomb.symbolic.terms import Term
-
-USUAL_TAILS = {"sum": "two-sided", "max": "upper", "min": "lower"}
 
 
 class Statistic(ABC):
@@ -34,11 +33,16 @@ class Statistic(ABC):
 
     def __init__(self, score: Score, combine: str = "sum") -> None:
         self._score, self.combine = score, combine
+        self._last_scoring: Scoring | None = None
 
     @property
     def term(self) -> Term | None:
         """The score in the claim language, or None if it is a Python function."""
         return self._score.term
+
+    @property
+    def usual_tail(self) -> str:
+        return {"sum": "two-sided", "max": "upper", "min": "lower"}[self.combine]
 
     def __repr__(self) -> str:
         return f"<Statistic: {self}>"
@@ -93,6 +97,19 @@ class Statistic(ABC):
             return of_region(TailRegion(scoring, alpha, tail))
         return level_and_power(scoring, alpha, tail, alternative, of_region=of_region).power
 
+    def level_and_power(
+        self,
+        alternative: Alternative,
+        size: Any,
+        alpha: Any = 0.05,
+        tail: str | None = None,
+        *,
+        rough: bool = False,
+    ) -> Operating:
+        """The true level, and the power as an `Estimate`. `rough` is quicker, and gives about five digits."""
+        checked_method(alternative, QUADRATURE, None)
+        return level_and_power(self._scoring(self._size(size)), alpha, self._tail(tail), alternative, rough)
+
     def sample_size(
         self,
         alternative: Alternative,
@@ -110,12 +127,14 @@ class Statistic(ABC):
         >>> linear_statistic("i").sample_size(lehmann(2), tail="lower").size
         (36, 36)
         """
-        one_sample = self._size((1,) * len(self.sizes)).one_sample
-        return least_size(self._scoring, one_sample, alternative, power, alpha, self._tail(tail), ratio)
+        checked_method(alternative, QUADRATURE, None)
+        at_size = partial(self.level_and_power, alternative, alpha=alpha, tail=tail)
+        is_two_sided = self._tail(tail) == "two-sided"
+        return least_size(at_size, len(self.sizes) == 1, alternative, power, alpha, is_two_sided, ratio)
 
     def _tail(self, tail: str | None) -> str:
         require_choice("tail", tail, [*TAILS, None])
-        return tail or USUAL_TAILS[self.combine]
+        return tail or self.usual_tail
 
     def _size(self, size: Any) -> Size:
         sizes = listed("the size", size) if is_collection(size) else [size]
@@ -130,8 +149,12 @@ class Statistic(ABC):
         return Distribution._of(name, scoring.null_tally(), 0, Fraction(1, scoring.denominator))
 
     def _scoring(self, size: Size) -> Scoring:
-        scores, denominator = self._scores(size)
-        return Scoring(f"{self}, for {size},", size, scores, denominator, self.combine)
+        """The last is kept, with its null law: a power curve asks for one size many times."""
+        scoring = self._last_scoring
+        if scoring is None or scoring.size != size:
+            scoring = Scoring(f"{self}, for {size},", size, *self._scores(size), self.combine)
+        self._last_scoring = scoring
+        return scoring
 
     @abstractmethod
     def _scores(self, size: Size) -> Rationals:

@@ -4,7 +4,6 @@ from click.testing import CliRunner
 
 import rankcomb as rc
 from rankcomb.cli.main import main
-from rankcomb.cli.plot_command import _statistic
 
 
 def plot(line, out):
@@ -31,9 +30,10 @@ def test_each_picture_says_what_was_asked(line, words, tmp_path):
 def test_savages_scores_follow_the_slope_of_the_probability_at_theta_one():
     theta = sympy.Symbol("theta")
     table = rc.orders.order_table((2, 3), rc.lehmann(theta))
+    scores = read_statistic("savage")._scores(read_size((2, 3))).fractions()
     for c in rc.orders.all_orders((2, 3)):
         slope = sympy.log(table[c]).diff(theta).subs(theta, 1)
-        assert _statistic("savage", 5)(c) == pytest.approx(float(-slope - 2))
+        assert -slope - 2 == sum(scores[rank - 1] for rank in c)
 
 
 @pytest.mark.parametrize(

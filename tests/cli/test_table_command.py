@@ -9,7 +9,7 @@ from markdown_it import MarkdownIt
 
 from rankcomb import null
 from rankcomb.cli.main import main
-from rankcomb.cli.table_laws import LAWS
+from rankcomb.tabulation import LAWS
 
 EXAMPLES = {
     "rank-sum 2 4 --replicates 2": null.rank_sum(2, 4, 2),
@@ -26,6 +26,14 @@ EXAMPLES = {
     "median 3 3 3 --above 0": null.median([3, 3, 3], 0),
     "median-count 3 4": null.median_count(3, 4),
     "haldane-smith 3 1 4 2": null.haldane_smith([(3, 1), (4, 2)]),
+    "ansari-bradley 2 3": null.rank_sum(2, 3, scores=[1, 2, 3, 2, 1]),
+    "kolmogorov-smirnov 2 2": null.Distribution({0.5: 4, 1: 2}),
+    "spearman 3": null.Distribution({0: 1, 2: 2, 6: 2, 8: 1}),
+    "kendall 4": null.Distribution(dict(enumerate([1, 3, 5, 6, 5, 3, 1]))),
+    "linear 2 2 --score i^2": null.rank_sum(2, 2, scores=[1, 4, 9, 16]),
+    "signed 3 --score 1/i": null.signed_rank(3, scores=[1, "1/2", "1/3"]),
+    "path 2 2 --score i-j --combine min": null.Distribution({0: 2, -1: 3, -2: 1}),
+    "permutation 3 --score abs(i-j)": null.Distribution({0: 1, 2: 2, 4: 3}),
 }
 
 

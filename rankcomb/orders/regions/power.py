@@ -29,7 +29,7 @@ from rankcomb.orders.regions.region import Region, read_region, rejects
 from rankcomb.orders.regions.tails import Cuts, TailRegion
 from rankcomb.orders.walks import Scoring, exact_lehmann_cdf, integrated_cdf, lehmann_cdf
 
-TOLERANCE = 1e-10
+TOLERANCE, ROUGH_TOLERANCE = 1e-10, 1e-5
 
 Cdf = Callable[[Scoring, Sequence[int]], list[Any]]
 
@@ -106,7 +106,7 @@ def level_and_power(
     alpha: Any,
     tail: str,
     alternative: Alternative,
-    tolerance: float = TOLERANCE,
+    is_rough: bool = False,
     of_region: Callable[[TailRegion], Any] | None = None,
 ) -> Operating:
     """Of the largest region within the level. If the sums are too many to count, the scores are rounded."""
@@ -116,7 +116,7 @@ def level_and_power(
         found = of_region(region) if of_region else numeric_power(region, alternative, tolerance=tolerance)
         return Operating(region.level, found)
 
-    size, is_rough = scoring.size, tolerance > TOLERANCE
+    size, tolerance = scoring.size, ROUGH_TOLERANCE if is_rough else TOLERANCE
     span = min(rates.LONGEST_ROUNDED_SPAN, int(rates.ROUNDED_WORK / scoring.steps.size / (size.N + 50)))
     span = max(span, rates.SHORTEST_ROUNDED_SPAN * size.N)
     if scoring.combine != "sum" or size.rough_count <= rates.FEW_ORDERS or scoring.tight.span < 8 * span:

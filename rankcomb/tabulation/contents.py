@@ -1,31 +1,19 @@
 """What goes into a table of `rankcomb table`, as exact numbers."""
 
 import itertools
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
-from rankcomb.arguments import exact
-from rankcomb.cli.table_formats import Cell, Column, Table
-from rankcomb.cli.table_laws import LAWS, Request
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, estimate
-from rankcomb.display import integer, significant
+from rankcomb.display import integer
 from rankcomb.errors import InputError
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
+from rankcomb.tabulation.formats import Cell, Column, Table
+from rankcomb.tabulation.requests import LAWS, Request, number_label
 
 RULE_WORDS = {"conservative": "the largest not above α", "nearest": "the nearest to α"}
-
-
-def read_levels(words: Sequence[str]) -> list[Fraction]:
-    levels = []
-    for word in " ".join(words).replace(",", " ").split() or [""]:
-        level = exact("--alpha", word.removesuffix("%")) / (100 if word.endswith("%") else 1)
-        if not 0 < level < 1:
-            raise InputError(f"--alpha must be between 0 and 1, like 0.05 or 5%, not {word}")
-        levels.append(level)
-    return list(dict.fromkeys(levels))
 
 
 def whole_law(request: Request) -> Table:
@@ -61,7 +49,7 @@ def critical_values(request: Request, levels: list[Fraction], tail: str, rule: s
     sides = ["lower", "upper"] if tail == "two-sided" else [tail]
     columns = [Column(name, name) for name in request.size_names]
     for level in levels:
-        label = _level_label(level)
+        label = number_label(level)
         columns += [Column(f"{side} {label}", f"{side}_{label}") for side in sides]
         columns.append(_chance("level", f"level_{label}"))
     rows = []
@@ -107,8 +95,3 @@ def _require_all(request: Request) -> None:
 
 def _chance(heading: str, key: str) -> Column:
     return Column(heading, key, is_probability=True)
-
-
-def _level_label(level: Fraction) -> str:
-    digits = next((digits for digits in range(1, 16) if Fraction(significant(level, digits)) == level), None)
-    return significant(level, digits) if digits else str(level)

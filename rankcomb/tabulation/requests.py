@@ -4,41 +4,56 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import rankcomb as rc
+from rankcomb.arguments import exact
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import clamped
+from rankcomb.display import significant
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
+from rankcomb.tabulation.scores import read_statistic
 
 
-class Law(NamedTuple):
-    """A function of rankcomb.null. Without `parameters` it takes one list of sizes."""
+class TabledLaw(NamedTuple):
+    """A function of rankcomb.null, unless it `is_scored`. Without `parameters` it takes one list of sizes."""
 
     summary: str
     parameters: tuple[str, ...] = ()
     options: tuple[str, ...] = ("scores",)
     any_order: bool = False
+    is_scored: bool = False
 
 
 LAWS = {
-    "rank-sum": Law("the sum of m of m + n ranks", ("m", "n"), ("replicates", "scores")),
-    "signed-rank": Law("the sum of the positive signed ranks", ("N",)),
-    "largest-class-sum": Law(
+    "rank-sum": TabledLaw("the sum of m of m + n ranks", ("m", "n"), ("replicates", "scores")),
+    "signed-rank": TabledLaw("the sum of the positive signed ranks", ("N",)),
+    "largest-class-sum": TabledLaw(
         "the largest class sum of N ranks in k classes", ("N", "k"), ("among", "scores")
     ),
-    "slippage": Law("the extreme of p sums of b ranks", ("p", "b"), ("replicates", "smallest", "scores")),
-    "kruskal-wallis": Law("the Kruskal–Wallis H", any_order=True),
-    "joint-rank-sums": Law("the rank sums of all groups"),
-    "friedman": Law("Friedman's statistic", ("treatments", "blocks")),
-    "jonckheere": Law("the Terpstra–Jonckheere statistic", any_order=True),
-    "whitney": Law("Whitney's U and V, for three groups"),
-    "mosteller": Law("Mosteller's slippage statistic", any_order=True),
-    "runs": Law("the number of runs", options=(), any_order=True),
-    "median": Law("the chi-square of the median test", options=("above",), any_order=True),
-    "median-count": Law("the first sample's count above the median", ("m", "n"), ("above",)),
-    "haldane-smith": Law("the sum of the affected birth ranks", options=()),
+    "slippage": TabledLaw(
+        "the extreme of p sums of b ranks", ("p", "b"), ("replicates", "smallest", "scores")
+    ),
+    "kruskal-wallis": TabledLaw("the Kruskal–Wallis H", any_order=True),
+    "joint-rank-sums": TabledLaw("the rank sums of all groups"),
+    "friedman": TabledLaw("Friedman's statistic", ("treatments", "blocks")),
+    "jonckheere": TabledLaw("the Terpstra–Jonckheere statistic", any_order=True),
+    "whitney": TabledLaw("Whitney's U and V, for three groups"),
+    "mosteller": TabledLaw("Mosteller's slippage statistic", any_order=True),
+    "runs": TabledLaw("the number of runs", options=(), any_order=True),
+    "median": TabledLaw("the chi-square of the median test", options=("above",), any_order=True),
+    "median-count": TabledLaw("the first sample's count above the median", ("m", "n"), ("above",)),
+    "haldane-smith": TabledLaw("the sum of the affected birth ranks", options=()),
+    "ansari-bradley": TabledLaw("the Ansari–Bradley statistic", ("m", "n"), (), is_scored=True),
+    "kolmogorov-smirnov": TabledLaw("the Kolmogorov–Smirnov distance", ("m", "n"), (), is_scored=True),
+    "spearman": TabledLaw("the sum of squared rank differences", ("N",), (), is_scored=True),
+    "kendall": TabledLaw("the number of concordant pairs", ("N",), ()),
+    "linear": TabledLaw("a score summed over the X's ranks", ("m", "n"), ("score",), is_scored=True),
+    "signed": TabledLaw("a score summed over the positive ranks", ("N",), ("score",), is_scored=True),
+    "path": TabledLaw("a score along Switzer's path", ("m", "n"), ("score", "combine"), is_scored=True),
+    "permutation": TabledLaw("a score summed over pairs of ranks", ("N",), ("score",), is_scored=True),
 }
 
 
@@ -60,9 +75,12 @@ class Request(NamedTuple):
 
     @property
     def usual_tail(self) -> str:
-        return "lower" if self.name == "runs" or "smallest" in self.options else "upper"
+        is_low = self.name == "runs" or "smallest" in self.options or self.options.get("combine") == "min"
+        return "lower" if is_low else "upper"
 
     def law(self, sizes: tuple[int, ...]) -> Any:
+        if LAWS[self.name].is_scored:
+            return read_statistic(self.name, **self.options).law(*sizes)
         function = getattr(rc.null, self.name.replace("-", "_"))
         if self.name == "haldane-smith":
             return function(zip(sizes[::2], sizes[1::2], strict=True))
@@ -94,7 +112,7 @@ def read_request(name: str, words: Sequence[str], groups: int | None, given: dic
     count = groups or len(words)
     if not count or count != (len(law.parameters) or count) or (name == "haldane-smith" and count % 2):
         raise InputError(f"give the sizes as in `rankcomb table {usage(name)}`; {count} given")
-    choices = [_read_sizes(word) for word in words]
+    choices = [read_sizes(word) for word in words]
     rows_wanted = math.prod(sum(part.stop - part.start for part in parts) for parts in choices)
     require_within_limit(
         "just listing the rows of this table", seconds=clamped(rows_wanted) * rates.TABLE_ROW_SECONDS
@@ -106,7 +124,7 @@ def read_request(name: str, words: Sequence[str], groups: int | None, given: dic
     return Request(name, sorted(cases.values()), options)
 
 
-def _read_sizes(word: str) -> list[range]:
+def read_sizes(word: str) -> list[range]:
     parts = []
     for part in word.strip(",").split(","):
         match = re.fullmatch(r"\s*(\d+)(?:(?:\.\.|[-–:])(\d+))?\s*", part)
@@ -119,3 +137,25 @@ def _read_sizes(word: str) -> list[range]:
             raise InputError(f"the range {part} is empty; write {last}..{first}")
         parts.append(range(first, last + 1))
     return parts
+
+
+def read_levels(words: Sequence[str], option: str = "--alpha") -> list[Fraction]:
+    levels = []
+    for word in " ".join(words).replace(",", " ").split() or [""]:
+        level = exact(option, word.removesuffix("%")) / (100 if word.endswith("%") else 1)
+        if not 0 < level < 1:
+            raise InputError(f"{option} must be between 0 and 1, like 0.05 or 5%, not {word}")
+        levels.append(level)
+    return list(dict.fromkeys(levels))
+
+
+def read_level(word: str, option: str = "--alpha") -> Fraction:
+    levels = read_levels([word], option)
+    if len(levels) != 1:
+        raise InputError(f"{option} takes one level here, not {word!r}")
+    return levels[0]
+
+
+def number_label(level: Fraction) -> str:
+    digits = next((digits for digits in range(1, 16) if Fraction(significant(level, digits)) == level), None)
+    return significant(level, digits) if digits else str(level)

@@ -18,6 +18,7 @@ class Column(NamedTuple):
     heading: str
     key: str
     is_probability: bool = False
+    digits: int | None = None  # in place of the table's
 
 
 class Table(NamedTuple):
@@ -30,7 +31,7 @@ def render(table: Table, style: str, digits: int | None) -> str:
     """`digits` are significant in probabilities, and places in other numbers. None keeps fractions."""
     missing = {"csv": "", "latex": "--"}.get(style, "-")
     columns = [
-        _texts([row[place] for row in table.rows], column.is_probability, digits, missing)
+        _texts([row[place] for row in table.rows], column.is_probability, column.digits or digits, missing)
         for place, column in enumerate(table.columns)
     ]
     header = [column.key if style == "csv" else column.heading for column in table.columns]
