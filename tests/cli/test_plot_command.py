@@ -4,6 +4,8 @@ from click.testing import CliRunner
 
 import rankcomb as rc
 from rankcomb.cli.main import main
+from rankcomb.orders.notation import read_size
+from rankcomb.tabulation import read_statistic
 
 
 def plot(line, out):
@@ -47,7 +49,7 @@ def test_savages_scores_follow_the_slope_of_the_probability_at_theta_one():
         ("unequal-spreads --below 2", "p.svg", "probability"),
         ("power 4 4 --test sign", "p.svg", "not for these sizes"),
         ("power 4 4 --to -1", "p.svg", "above 0"),
-        ("power 30 30", "p.svg", "--max-seconds"),
+        ("power 30000 30000", "p.svg", "--max-seconds"),
         ("power 4 4", "missing/p.svg", "does not exist"),
     ],
 )
