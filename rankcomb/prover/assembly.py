@@ -1,32 +1,40 @@
 """Putting the proofs of lemmas and of a claim together in one certificate, which the kernel then checks."""
 
 import contextlib
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rankcomb.prover.certificates import Part, write_certificate, written_part
 from rankcomb.prover.counterexamples import FIRST_LOOK, Examiner
 from rankcomb.prover.kernel.certificate import verify_certificate
-from rankcomb.prover.kernel.goals import Fact, claim_goals
+from rankcomb.prover.kernel.goals import Fact, Goal, claim_goals
 from rankcomb.prover.kernel.reading import reading_with
 from rankcomb.prover.kernel.refusals import MayFail, OutOfTime, Rejected, time_limit
 from rankcomb.prover.lemmas import Lemma
+from rankcomb.prover.points import comparison
 from rankcomb.prover.search.denominators import closed_denominators
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Proof, Stuck, replayed
 from rankcomb.prover.statements import Statement
+from rankcomb.prover.summation.unfolding import group_of
+from rankcomb.prover.summation.vanishing import zero_zones
 from rankcomb.prover.verdict import Status, Verdict
 from rankcomb.prover.wording.narration import narrate
+from rankcomb.symbolic.terms import ZERO, Term
+from rankcomb.symbolic.vocabulary import Vocabulary
 
 
 class _Proved(NamedTuple):
-    """A claim's part of a certificate, its proofs, and what it gives to the claims that use it."""
+    """A claim's part of a certificate, its proofs, and what it gives to the claims that use it.
+
+    A guess of the search's own has no part until some proof turns out to use it.
+    """
 
     statement: Statement
-    part: Part
-    proofs: list[Proof]
     facts: tuple[Fact, ...]
+    part: Part | None = None
+    proofs: Sequence[Proof] = ()
+    is_guess: bool = False
 
 
 def verdict_on(status: Status, claim: Statement, **findings: Any) -> Verdict:
@@ -40,63 +48,124 @@ def verdict_on(status: Status, claim: Statement, **findings: Any) -> Verdict:
     return Verdict(status, repr(claim.term), claim.domain(), **read, **findings)
 
 
-@dataclass
 class Groundwork:
-    """The lemmas that are proved so far, and the places among them of those that a proof may use."""
+    """The lemmas so far, and the places among them of those that a proof may use."""
 
-    lemmas: list[_Proved] = field(default_factory=list)
-    offered: list[int] = field(default_factory=list)
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        with reading_with(vocabulary):
+            self.lemmas = list(_guesses(vocabulary))
+        self.offered = list(range(len(self.lemmas)))
 
     def prove(self, claim: Statement, search: Search) -> Verdict:
         """A `proved` verdict, or one of Stuck, FalseAt and OutOfTime."""
-        main = self.searched(claim, search, self.offered)
-        certificate = write_certificate(main.part, claim.vocabulary, [lemma.part for lemma in self.lemmas])
+        own = self.searched(claim, search, self.offered)
+        proved = [*self.lemmas, own]
+        parts = {place: lemma.part for place, lemma in enumerate(proved) if lemma.part}
+        kept: set[int] = set()
+        for place in reversed(parts):
+            if place in kept or not proved[place].is_guess:
+                kept |= {place, *parts[place].get("uses", ())}
+        order = sorted(kept)
+        *lemmas, main = [
+            {
+                key: [*map(order.index, value)] if key == "uses" else value
+                for key, value in parts[place].items()
+            }
+            for place in order
+        ]
+        certificate = write_certificate(main, claim.vocabulary, lemmas)
         try:
             verify_certificate(certificate)
         except Rejected as refusal:
             raise Stuck(str(refusal)) from None
         steps: list[str] = []
         with reading_with(claim.vocabulary):
-            for number, lemma in enumerate(self.lemmas, start=1):
+            for lemma in (proved[place] for place in order[:-1]):
                 domain = lemma.statement.domain()
-                steps.append(
-                    f"Lemma {number}: {lemma.statement.term}" + f", for {domain}" * bool(domain) + "."
-                )
-                steps += [f"  {line}" for line in narrate(lemma.proofs)]
-            return verdict_on("proved", claim, steps=(*steps, *narrate(main.proofs)), certificate=certificate)
+                steps.append(f"Lemma: {lemma.statement.term}" + f", for {domain}" * bool(domain) + ".")
+                steps += [f"  {line}" for line in narrate(list(lemma.proofs))]
+            steps += narrate(list(proved[-1].proofs))
+        return verdict_on("proved", claim, steps=tuple(steps), certificate=certificate)
 
     def searched(
         self, claim: Statement, search: Search, uses: Sequence[int], known: Part | None = None
     ) -> _Proved:
         """Search for a proof from the lemmas at `uses`, or follow one that is `known`."""
-        facts = tuple(fact for position in uses for fact in self.lemmas[position].facts)
-        values, stated = (
-            known.get("values") if known else None,
-            (claim.term, claim.integers, claim.conditions),
+        owners = [place for place in uses for _ in self.lemmas[place].facts]
+        goals, proofs, values = _proofs(
+            claim, search, tuple(f for place in uses for f in self.lemmas[place].facts), known
         )
-        try:
-            with reading_with(claim.vocabulary):
-                try:
-                    goals = claim_goals(*stated, facts, values)
-                except MayFail:
-                    if not (values := closed_denominators(claim.term, claim.regions)):
-                        raise
-                    goals = claim_goals(*stated, facts, values)
-                steps = iter(known["proof"] if known else ())
-                proofs = [replayed(goal, steps) if known else search.start(goal) for goal in goals]
-        except MayFail as doubt:
-            raise Stuck(f"the claim was not shown to be defined everywhere: {doubt}") from None
-        except (Rejected, RecursionError, OverflowError) as refusal:
-            raise Stuck(str(refusal)) from None
-        part = written_part(
-            *stated, [step for proof in proofs for step in proof.steps()], uses=list(uses), values=values
-        )
-        return _Proved(claim, part, proofs, tuple(goal.as_fact(is_given=True) for goal in goals))
+        steps = [step for proof in proofs for step in proof.steps()]
+        cited = {
+            owners[i["fact"]] for step in steps for i in step.get("instances", ()) if i["fact"] < len(owners)
+        }
+        if failed := [place for place in sorted(cited) if not self._is_proved(place)]:
+            self.offered = [place for place in self.offered if place not in failed]
+            return self.searched(claim, search, [place for place in uses if place not in failed])
+        kept = [place for place in uses if place in cited or not self.lemmas[place].is_guess]
+        dropped = [position for position, place in enumerate(owners) if place not in kept]
+        steps = [_renumbered(step, dropped) for step in steps]
+        part = written_part(claim.term, claim.integers, claim.conditions, steps, uses=kept, values=values)
+        return _Proved(claim, tuple(goal.as_fact(is_given=True) for goal in goals), part, proofs)
+
+    def _is_proved(self, place: int) -> bool:
+        if self.lemmas[place].part is None:
+            with contextlib.suppress(Stuck, FalseAt):
+                earlier = [other for other in self.offered if other < place]
+                self.lemmas[place] = self.searched(self.lemmas[place].statement, Search(), earlier)._replace(
+                    is_guess=True
+                )
+        return self.lemmas[place].part is not None
 
 
-def proved_lemmas(lemmas: Sequence[tuple[Statement, Lemma]], timeout: float) -> tuple[Groundwork, list[str]]:
+def _guesses(vocabulary: Vocabulary) -> Iterator[_Proved]:
+    """That each function vanishes where it seems to. Those that others call come first."""
+    for function in sorted(vocabulary.functions, key=group_of):
+        integers = tuple(sorted(function.definition.integers))
+        for zone in zero_zones(function):
+            statement = Statement(
+                Term("=", function.head, ZERO), integers, tuple(map(comparison, zone)), vocabulary
+            )
+            with contextlib.suppress(Rejected):
+                goals = claim_goals(statement.term, integers, statement.conditions)
+                yield _Proved(statement, tuple(goal.as_fact(is_given=True) for goal in goals), is_guess=True)
+
+
+def _proofs(
+    claim: Statement, search: Search, facts: tuple[Fact, ...], known: Part | None
+) -> tuple[list[Goal], list[Proof], dict[str, str] | None]:
+    values, stated = known.get("values") if known else None, (claim.term, claim.integers, claim.conditions)
+    try:
+        with reading_with(claim.vocabulary):
+            try:
+                goals = claim_goals(*stated, facts, values)
+            except MayFail:
+                if not (values := closed_denominators(claim.term, claim.regions)):
+                    raise
+                goals = claim_goals(*stated, facts, values)
+            steps = iter(known["proof"] if known else ())
+            return goals, [replayed(goal, steps) if known else search.start(goal) for goal in goals], values
+    except MayFail as doubt:
+        raise Stuck(f"the claim was not shown to be defined everywhere: {doubt}") from None
+    except (Rejected, RecursionError, OverflowError) as refusal:
+        raise Stuck(str(refusal)) from None
+
+
+def _renumbered(step: dict[str, Any], dropped: list[int]) -> dict[str, Any]:
+    if "instances" not in step:
+        return step
+    moved = [
+        {**i, "fact": i["fact"] - sum(position < i["fact"] for position in dropped)}
+        for i in step["instances"]
+    ]
+    return {**step, "instances": moved}
+
+
+def proved_lemmas(
+    vocabulary: Vocabulary, lemmas: Sequence[tuple[Statement, Lemma]], timeout: float
+) -> tuple[Groundwork, list[str]]:
     """Those that are proved, and remarks on the rest."""
-    groundwork, places, remarks = Groundwork(), dict[int, int](), []
+    groundwork, places, remarks = Groundwork(vocabulary), dict[int, int](), []
     for number, (statement, lemma) in enumerate(lemmas):
         uses = (
             [places[other] for other in lemma.uses if other in places] if lemma.proved else groundwork.offered

@@ -73,6 +73,7 @@ def _is_new_step(step: Mapping[str, Any], indeterminates: frozenset[str]) -> boo
     return (
         step["rule"] in _RULES_SINCE_2
         or any(field in step for field in _FIELDS_SINCE_2)
+        or (step["rule"] == "reindex" and step["sum"].startswith("product("))
         or (step["rule"] == "replace" and not step["term"].startswith(("sum(", "product(")))
         or any(indeterminates & instance["at"].keys() for instance in step.get("instances", ()))
     )

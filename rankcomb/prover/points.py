@@ -14,7 +14,7 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.values import Evaluator, Undefined, Value
 from rankcomb.prover.sequences import Scattered, sample_sequences
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import ZERO, Term
+from rankcomb.symbolic.terms import Term
 
 Point = dict[str, Any]  # integers by name, and perhaps sequences by key
 
@@ -47,6 +47,14 @@ def upper_bound(region: Region, polynomial: Polynomial) -> int | None:
 def tightest(region: Region, constraints: Sequence[Polynomial]) -> list[Polynomial]:
     """Those of the constraints that are nowhere above any other."""
     return [c for c in constraints if all(region.holds(other - c) for other in constraints)]
+
+
+def comparison(polynomial: Polynomial) -> Term:
+    """`polynomial >= 0`, with no minus sign before a variable."""
+    left = Polynomial({m: c for m, c in polynomial.terms.items() if m and c > 0})
+    if left.terms:
+        return Term(">=", left.term(), (left - polynomial).term())
+    return Term("<=", (-polynomial + polynomial.constant).term(), Polynomial.of(polynomial.constant).term())
 
 
 def size(point: Point) -> int:
@@ -122,9 +130,6 @@ def region_points(region: Region) -> Iterator[Point]:
 def _sequences_at(
     region: Region, names: frozenset[str], point: tuple[tuple[str, int], ...], seed: int
 ) -> Point | None:
-    def comparison(polynomial: Polynomial) -> Term:
-        return Term(">=", polynomial.term(), ZERO)
-
     conditions = [comparison(constraint) for constraint in region.constraints if constraint.entries]
     conditions += [
         Term("for", *map(comparison, (a.polynomial, *a.guards)), value=a.indices) for a in region.assumptions

@@ -79,7 +79,7 @@ def decide(
     failure = examiner.small_points(*FIRST_LOOK) or examiner.far_points()
     obstacle = ""
     if failure is None:
-        groundwork, remarks = proved_lemmas(lemmas, timeout)
+        groundwork, remarks = proved_lemmas(claim.vocabulary, lemmas, timeout)
         claim = replace(claim, remarks=(*claim.remarks, *remarks))
         try:
             with time_limit(timeout):
@@ -102,7 +102,7 @@ def decide(
 
 def search_proof(claim: Statement, sample: bool = True) -> Verdict:
     """A `proved` verdict, or one of Stuck, FalseAt and OutOfTime. It looks for no counterexample."""
-    return Groundwork().prove(claim, Search(sample))
+    return Groundwork(claim.vocabulary).prove(claim, Search(sample))
 
 
 def _on_a_smaller_domain(claim: Statement, search: Search, groundwork: Groundwork, timeout: float) -> str:

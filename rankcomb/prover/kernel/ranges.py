@@ -1,13 +1,15 @@
 """The normal form of a sum or product: written out if short, else an atom and the terms at its ends."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rankcomb.prover.kernel import definedness
 from rankcomb.prover.kernel.forms import Atom, Form, Range
 from rankcomb.prover.kernel.refusals import MayFail
+from rankcomb.prover.kernel.region import Region
 from rankcomb.symbolic.algebra import Operand, add, body_fingerprint, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import Term, mentions
 
 if TYPE_CHECKING:
     from rankcomb.prover.kernel.normaliser import Normaliser
@@ -41,7 +43,13 @@ def sum_or_product(normaliser: "Normaliser", term: Term) -> Form | None:
     return Form.of(normaliser.atom(new))
 
 
-def _between(normaliser: "Normaliser", term: Term, old: Polynomial, new: Polynomial) -> list[Term] | None:
+def _between(
+    normaliser: "Normaliser",
+    term: Term,
+    old: Polynomial,
+    new: Polynomial,
+    *checks: Callable[[Term, Region], None],
+) -> list[Term] | None:
     """The terms whose index is above one of two limits and at most the other, if few and all defined."""
     gap = new - old
     if gap.degree or abs(int(gap.constant)) > MAX_WRITTEN_OUT:
@@ -50,8 +58,9 @@ def _between(normaliser: "Normaliser", term: Term, old: Polynomial, new: Polynom
     indices = [start + j + 1 for j in range(abs(int(gap.constant)))]
     if indices:
         try:
-            ends = Term("sum", *term.args[:2], indices[0].term(), indices[-1].term())
-            definedness.require_defined(ends, normaliser.region)
+            ends = term.with_args([*term.args[:2], indices[0].term(), indices[-1].term()])
+            for check in (definedness.require_defined, *checks):
+                check(ends, normaliser.region)
         except MayFail:
             return None
     return [body_at(term, index) for index in indices]
@@ -67,7 +76,20 @@ def _related_sum(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -
     return Form.of(atom) + normaliser.form(add(mul(upper_sign, add(*above)), mul(lower_sign, add(*below))))
 
 
+def _overlapping_product(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -> Form | None:
+    """As for sums, which needs the factors at the ends to be nonzero."""
+    result = Form.of(atom)
+    for start, end in ((old.high, new.high), (new.low - 1, old.low - 1)):
+        factors = _between(normaliser, new.term, start, end, definedness.require_nonzero)
+        if factors is None:
+            return None
+        result *= normaliser.form(power(mul(*factors), 1 if (end - start).constant > 0 else -1))
+    return result
+
+
 def _related_product(normaliser: "Normaliser", atom: Atom, old: Range, new: Range) -> Form | None:
+    if old.low != new.low and mentions(new.term, "entry", "call"):
+        return _overlapping_product(normaliser, atom, old, new)
     # With one lower limit, the shortest of these products is a factor of them all, whatever vanishes.
     factors = _between(normaliser, old.term, old.high, new.high) if old.low == new.low else None
     if factors is None:

@@ -161,6 +161,16 @@ def _cancelling_weights(forms: list[Form], is_target: Callable[[Atom], bool] | N
     return [weight * scale for weight in reversed(solution)]
 
 
+def past_initial_values(goal: Goal, conditions: list[Polynomial], tactic: Tactic, solve: Tactic) -> Proof:
+    """Use `tactic` where the conditions hold, and `solve` on each of the few values where one does not."""
+    pending = [condition for condition in conditions if not goal.region.holds(condition)]
+    if not pending:
+        return persist(goal, tactic, solve)
+    later = partial(past_initial_values, conditions=pending[1:], tactic=tactic, solve=solve)
+    initial = partial(by_values, polynomial=pending[0], most=MAX_BASE_CASES, then=solve)
+    return take(goal, make_step("split", at=pending[0]), later, initial)
+
+
 def carry_out(goal: Goal, plan: Plan, solve: Tactic, finish: Tactic) -> Proof:
     """`solve` takes the initial values and the zeros of leading coefficients; `finish` the remainders."""
     direction, first_fact = plan.direction, sum(fact.measure is None for fact in goal.facts)
@@ -180,19 +190,17 @@ def carry_out(goal: Goal, plan: Plan, solve: Tactic, finish: Tactic) -> Proof:
 
     combination = make_step("combine", scale=plan.weights[0], instances=list(instances()))
 
-    def separate(current: Goal, pending: list[Polynomial]) -> Proof:
-        pending = [condition for condition in pending if not current.region.holds(condition)]
-        if not pending:
-            return persist(current, lambda part: take(part, combination, finish), solve)
-        initial = partial(by_values, polynomial=pending[0], most=MAX_BASE_CASES, then=solve)
-        return take(
-            current, make_step("split", at=pending[0]), partial(separate, pending=pending[1:]), initial
-        )
+    def combined(part: Goal) -> Proof:
+        return take(part, combination, finish)
 
     def with_lemmas(current: Goal, done: int) -> Proof:
         if done == len(plan.recurrences):
             step = make_step("induct", on=measure(goal.region, direction))
-            return take(current, step, partial(separate, pending=conditions))
+            return take(
+                current,
+                step,
+                partial(past_initial_values, conditions=conditions, tactic=combined, solve=solve),
+            )
         known = plan.recurrences[done]
         step = make_step(
             "lemma", statement=plan.statements[done], integers=[], where=list(known.region.constraints)

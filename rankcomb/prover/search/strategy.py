@@ -1,17 +1,21 @@
 """The proof search: what to try on a goal, and in which order."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 from rankcomb.prover.kernel.forms import Form, Opaque
 from rankcomb.prover.kernel.goals import IS_ZERO, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.reading import current_vocabulary
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign, TooBig, check_time
 from rankcomb.prover.kernel.values import Evaluator
-from rankcomb.prover.points import nonzero_point, region_points
+from rankcomb.prover.points import Point, nonzero_point, region_points
 from rankcomb.prover.search import induction, sum_tactics
 from rankcomb.prover.search.formulas import replace_generating_function
+from rankcomb.prover.search.objects import order as objects
+from rankcomb.prover.search.objects.summands import nests
+from rankcomb.prover.search.state import Attempt, Final, SearchState, shortened
 from rankcomb.prover.search.tactics import (
     FalseAt,
     Proof,
@@ -24,32 +28,17 @@ from rankcomb.prover.search.tactics import (
     settle,
     take,
 )
-from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.summation.telescoping import THIN, Direction, limits, ranges_in, supports
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import RANGES, ZERO, Term
+from rankcomb.symbolic.terms import RANGES, Term, mentions
 
-MAX_DEPTH = 70
-MAX_INDUCTIONS = 7
+MAX_DEPTH = 90
 MAX_ORDER = 6
 MAX_ENUMERATED = 1000
 
-Attempt = Callable[[], Proof | None]
-
 
 @dataclass(frozen=True)
-class Search:
-    """With `sample`, goals are tried at a few points, so that a false one ends the search at once."""
-
-    sample: bool = True
-    keep_functions: bool = False  # while the product forms of f and g are themselves proved
-    keep_products: bool = False  # likewise, while a closed form of a product is proved
-    swapped: bool = False
-    depth: int = 0
-    inductions: int = 0
-    induct: str | None = None  # the variable that the user names for the first induction
-    setbacks: list[Stuck] = field(default_factory=list, compare=False)  # shared by all that stem from it
-
+class Search(SearchState):
     def start(self, goal: Goal) -> Proof:
         if goal.shows != IS_ZERO:
             raise Stuck("no method applies to an inequality")
@@ -60,46 +49,18 @@ class Search:
         if self.depth > MAX_DEPTH:
             raise Stuck("the cases go too deep")
         deeper = replace(self, depth=self.depth + 1)
-        if proof := settle(goal, deeper.solve):
-            return proof
-        attempts, failure = deeper._attempts(goal), None
-        while True:
-            try:
-                attempt = next(attempts, None)
-                if attempt is None:
-                    raise failure or Stuck(f"no method applies to {_shortened(goal.expression)} = 0")
-                try:
-                    proof = attempt()
-                except Stuck as stuck:
-                    failure = failure or stuck
-                if proof is not None:
-                    return proof
-            except Rejected as refusal:
-                if is_open(refusal.case, goal.region):
-                    return by_case(goal, refusal.case, deeper.solve)
-                failure = failure or Stuck(str(refusal))
-
-    def finish(self, goal: Goal) -> Proof:
-        """Solve what a step has left, after clearing away the parts of it that cancel."""
-        if not goal.region.is_empty():
-            simpler = simplified(goal.expression, goal.region)
-            if simpler == ZERO and simpler is not goal.expression:
-                return Proof(goal, make_step("zero"), ())
-            if simpler.op != "num" and simpler is not goal.expression:
-                try:
-                    return take(goal, make_step("simplify", to=simpler), self.solve)
-                except Rejected:
-                    pass
-        return self.solve(goal)
+        return settle(goal, deeper.solve) or deeper.first_of(goal, deeper._attempts(goal))
 
     def _attempts(self, goal: Goal) -> Iterator[Attempt]:
         expression, region = goal.expression, goal.region
         if not expression.free & region.variables:
             yield lambda: self._evaluate(goal)
-        if not self.keep_functions:
+        normaliser = Normaliser(region)
+        if not self.keep_functions and mentions(expression, "f", "g", "h"):
+            if any(fact.is_given and mentions(fact.expression, "f", "g", "h") for fact in goal.facts):
+                yield from objects.with_facts(self, goal, normaliser.form(expression))
             algebra = replace(self, keep_functions=True, sample=False).solve
             yield lambda: replace_generating_function(goal, self.solve, algebra)
-        normaliser = Normaliser(region)
         if (
             not self.keep_functions
             and (pruned := _without_dead_branches(expression, normaliser)) != expression
@@ -113,11 +74,15 @@ class Search:
         ranges = ranges_in(form)
         lengths = [ends[1] - ends[0] for term in ranges if (ends := limits(term, region))]
         extents = [*lengths, *[c for c in region.constraints if c.variables & expression.free]]
-        yield lambda: self._enumerate(goal, extents, THIN)
-        if ranges:
-            yield from self._attempts_on_ranges(goal, form, normaliser, ranges)
-        else:
-            yield from self._attempts_without_ranges(goal, form, normaliser)
+        has_objects = mentions(expression, "call", "entry")
+        yield (Final if has_objects else partial)(lambda: self._enumerate(goal, extents, THIN))
+        if has_objects or any(fact.is_given for fact in goal.facts) or self.focus is not None:
+            yield from objects.simplifications(self, goal, form)
+        if not has_objects:
+            on_ranges = self._attempts_on_ranges(goal, form, normaliser, ranges)
+            yield from on_ranges if ranges else self._attempts_without_ranges(goal, form, normaliser)
+        if has_objects or nests(expression) or any(fact.is_given for fact in goal.facts) or self.induct:
+            yield from objects.attempts(self, goal, form, normaliser)
         yield lambda: self._enumerate(goal, extents, MAX_ENUMERATED)
         for name in sorted(expression.free & region.variables):
             if not any(name in constraint.variables for constraint in region.constraints):
@@ -130,12 +95,12 @@ class Search:
         yield lambda: sum_tactics.telescope_together(goal, form, normaliser, self.solve, self.finish)
         for term in sums:
             yield partial(sum_tactics.close_by_telescoping, goal, term, self.solve, self.finish)
-        ways = induction.directions(goal.expression, goal.region, ranges)
+        ways = self._directions(goal, ranges)
         for way in ways:
             if not any(induction.moves(term, way) for term in ranges):
                 yield partial(self._induct, goal, way, ranges, 0)
         for term in sums if self.keep_products else ranges:
-            yield partial(sum_tactics.prepare, goal, term, self.solve, self._induct_on_limit)
+            yield partial(sum_tactics.prepare, goal, term, self.solve, self.induct_on_limit)
         for term in ranges:
             if term.op == "product":
                 yield partial(sum_tactics.cut_at_zero, goal, term, self.solve)
@@ -158,27 +123,33 @@ class Search:
         for support in supports(form, normaliser):
             raise NeedsCase(Sign(support))
         if len(form.terms) > 1 and not any(isinstance(atom.meaning, Opaque) for atom in form.atoms()):
-            for way in induction.directions(goal.expression, goal.region, []):
+            for way in self._directions(goal, []):
                 yield partial(self._induct, goal, way, [], 0)
         if len(form.terms) > 1:
             normaliser.without_signs(form)
+
+    def _directions(self, goal: Goal, ranges: list[Term]) -> list[Direction]:
+        ways = induction.directions(goal.expression, goal.region, ranges)
+        return [way for way in ways if self.first_variable(goal) in (None, way.variable)]
 
     def _prune(self, goal: Goal, pruned: Term) -> Proof:
         proof = take(goal, make_step("simplify", to=pruned), self.solve)
         return replace(proof, remark="Keep the branch of If that applies.")
 
-    def _is_false(self, goal: Goal, point: dict[str, int]) -> bool:
+    def _is_false(self, goal: Goal, point: Point) -> bool:
         try:
             return bool(Evaluator(goal.expression.free - goal.region.variables).value(goal.expression, point))
         except TooBig:
             return False
 
-    def _evaluate(self, goal: Goal) -> Proof:
+    def _evaluate(self, goal: Goal) -> Proof | None:
         try:
             return take(goal, make_step("evaluate"))
         except TooBig as size:
             raise Stuck(str(size)) from None
         except Rejected:
+            if current_vocabulary().integer_sequences and mentions(goal.expression, "call", "entry"):
+                return None  # it depends on the sequences
             point = next(region_points(goal.region), None)
             raise (Stuck("a case is false") if point is None else FalseAt(point)) from None
 
@@ -188,7 +159,7 @@ class Search:
                 return by_values(goal, extent, most, self.solve)
         return None
 
-    def _induct_on_limit(self, goal: Goal, name: str, term: Term) -> Proof:
+    def induct_on_limit(self, goal: Goal, name: str, term: Term) -> Proof:
         try:
             proof = settle(goal, self.solve) or self._induct(goal, Direction(name, 1), [term], 0)
         except Rejected as refusal:
@@ -196,14 +167,14 @@ class Search:
                 raise Stuck(str(refusal)) from None
             return by_case(goal, refusal.case, replace(self, keep_products=True).solve)
         if proof is None:
-            raise Stuck(f"no closed form was proved for {_shortened(term)}")
+            raise Stuck(f"no closed form was proved for {shortened(term)}")
         return proof
 
     def _induct(
         self, goal: Goal, way: Direction, ranges: list[Term], order: int, tried: set[Direction] | None = None
     ) -> Proof | None:
         """Induct with a recurrence of at most this order for each sum whose summand moves with `way`."""
-        if self.inductions >= MAX_INDUCTIONS:
+        if not self.may_induct:
             return None
         recurrences = induction.find_recurrences(goal, way, ranges, order)
         if recurrences is None or (order and not recurrences):
@@ -211,7 +182,7 @@ class Search:
         if tried is not None:
             tried.add(way)
         plan = induction.plan_induction(goal, way, ranges, recurrences)
-        inner = replace(self, inductions=self.inductions + 1)
+        inner = self.within_induction()
         return None if plan is None else induction.carry_out(goal, plan, inner.solve, inner.finish)
 
 
@@ -222,8 +193,3 @@ def _without_dead_branches(term: Term, normaliser: Normaliser) -> Term:
     if term.op in RANGES or term.op == "If" or not term.args:
         return term
     return term.with_args([_without_dead_branches(arg, normaliser) for arg in term.args])
-
-
-def _shortened(term: Term) -> str:
-    text = repr(term)
-    return text if len(text) <= 300 else f"{text[:300]}..."

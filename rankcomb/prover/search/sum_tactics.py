@@ -16,7 +16,7 @@ from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.induction import moves
-from rankcomb.prover.search.tactics import FalseAt, Proof, Stuck, Tactic, make_step, take
+from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.polynomial_weights import absorbed_parts
 from rankcomb.prover.summation.products import closed_product
@@ -87,7 +87,7 @@ def _termwise(goal: Goal, parts: dict[Term, Term], index: str) -> Telescoping | 
 
 
 def telescope_together(
-    goal: Goal, form: Form, normaliser: Normaliser, solve: Tactic, finish: Tactic
+    goal: Goal, form: Form, normaliser: Normaliser, solve: Tactic, finish: Tactic, **more: bool
 ) -> Proof | None:
     """Telescope a linear combination of sums over nearly the same range."""
     parts = _linear_parts(form, normaliser)
@@ -105,7 +105,7 @@ def telescope_together(
                 partial(find_telescoping, group, weights, goal.region, index), index
             )
             if found is not None:
-                return take(goal, found.step(), finish)
+                return take(goal, found.step(**more), suggested(finish), finish)
     for first, second in itertools.combinations(parts, 2):
         for step in _alignments(goal, first, second):
             moved = apply_step(Goal(second, goal.region), step)[0].expression
@@ -121,18 +121,6 @@ def _alignments(goal: Goal, first: Term, second: Term) -> Iterator[dict[str, Any
         for end in (0, 1):
             yield make_step("reindex", sum=second, offset=theirs[end] - mine[end], reverse=False)
             yield make_step("reindex", sum=second, offset=theirs[1 - end] + mine[end], reverse=True)
-
-
-def _suggested(tactic: Tactic) -> Tactic:
-    """For a goal that came from a guess: if it is false, that says nothing about the claim."""
-
-    def run(goal: Goal) -> Proof:
-        try:
-            return tactic(goal)
-        except FalseAt:
-            raise Stuck("a closed form that was tried is wrong") from None
-
-    return run
 
 
 def prepare(
@@ -156,7 +144,7 @@ def prepare(
     new = call("sum", closed, sym(index), *ends)
     termwise = Telescoping((term, new), (ONE, MINUS_ONE), index, *ends, ZERO).step()
     step = make_step("replace", term=term, by=new)
-    return take(goal, step, _suggested(lambda part: take(part, termwise, solve)), solve)
+    return take(goal, step, suggested(lambda part: take(part, termwise, solve)), solve)
 
 
 def _close_product(
@@ -184,7 +172,7 @@ def _close_product(
         )
 
     step = make_step("replace", term=term, by=substitute(closed, {name: high}))
-    return take(goal, step, _suggested(by_lemma), solve)
+    return take(goal, step, suggested(by_lemma), solve)
 
 
 def symmetrise(goal: Goal, term: Term, solve: Tactic, finish: Tactic) -> Proof | None:
@@ -213,7 +201,7 @@ def close_where_nonlinear(
     closed = close_ranges(term, goal.region)
     if mentions(closed, "sum"):
         return None
-    return take(goal, make_step("replace", term=term, by=closed), _suggested(solve), solve)
+    return take(goal, make_step("replace", term=term, by=closed), suggested(solve), solve)
 
 
 def close_in_parts(goal: Goal, term: Term, ways: list[Direction], solve: Tactic) -> Proof | None:
@@ -236,11 +224,11 @@ def close_in_parts(goal: Goal, term: Term, ways: list[Direction], solve: Tactic)
 
 
 def _replace_then(goal: Goal, step: dict[str, Any], solve: Tactic, then: Tactic) -> Proof:
-    return take(goal, step, _suggested(solve), then)
+    return take(goal, step, suggested(solve), then)
 
 
-def swap_order(goal: Goal, term: Term, solve: Tactic) -> Proof | None:
-    """Exchange the order of a double sum, if the new inner sum has a closed form."""
+def swap_order(goal: Goal, term: Term, solve: Tactic, anyway: bool = False) -> Proof | None:
+    """Exchange the order of a double sum: `anyway`, or else if the new inner sum has a closed form."""
     body, ends = term.args[0], limits(term, goal.region)
     inner = next(
         (part for part in (body, *(body.args if body.op == "mul" else ())) if part.op == "sum"), None
@@ -268,7 +256,9 @@ def swap_order(goal: Goal, term: Term, solve: Tactic) -> Proof | None:
         except Rejected:
             continue
         with contextlib.suppress(Rejected):
-            if mentions(close_ranges(swapped.args[0], between(goal.region, j, first, last)), "sum"):
+            if not anyway and mentions(
+                close_ranges(swapped.args[0], between(goal.region, j, first, last)), "sum"
+            ):
                 return None
         return take(goal, step, solve)
     return None

@@ -65,6 +65,18 @@ def replayed(goal: Goal, steps: Iterator[dict[str, Any]]) -> Proof:
     return take(goal, step, lambda part: replayed(part, steps))
 
 
+def suggested(tactic: Tactic) -> Tactic:
+    """For a goal that came from a guess: if it is false, that says nothing about the claim."""
+
+    def run(goal: Goal) -> Proof:
+        try:
+            return tactic(goal)
+        except FalseAt:
+            raise Stuck("a closed form that was tried is wrong") from None
+
+    return run
+
+
 def _recovering(tactic: Tactic, name: str, value: Polynomial) -> Tactic:
     def run(goal: Goal) -> Proof:
         try:
@@ -140,9 +152,9 @@ def by_values(goal: Goal, polynomial: Polynomial, most: int, then: Tactic) -> Pr
     return by_case(goal, case, lambda part: by_values(part, polynomial, most, then))
 
 
-def persist(goal: Goal, tactic: Tactic, otherwise: Tactic) -> Proof:
+def persist(goal: Goal, tactic: Tactic, otherwise: Tactic, settled: bool = True) -> Proof:
     """Use `tactic`, splitting off for `otherwise` the hyperplanes on which the kernel refuses it."""
-    if proof := settle(goal, otherwise):
+    if (settled or goal.region.is_empty()) and (proof := settle(goal, otherwise)):
         return proof
     try:
         return tactic(goal)

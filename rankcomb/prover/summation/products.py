@@ -14,7 +14,7 @@ from rankcomb.prover.summation.rebuilding import grouped_factors, ratio_term
 from rankcomb.prover.summation.telescoping import between
 from rankcomb.symbolic.algebra import call, div, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
-from rankcomb.symbolic.terms import ONE, Term
+from rankcomb.symbolic.terms import ONE, Term, subterms
 
 MAX_SHIFT = 12
 
@@ -25,6 +25,8 @@ class _Irregular(Exception):
 
 def closed_product(body: Term, index: str, low: Polynomial, high: Polynomial, region: Region) -> Term | None:
     """A candidate for the product of `body` over low <= index <= high, where low <= high + 1."""
+    if any(part.op in ("call", "entry") and index in part.free for part in subterms(body)):
+        return None
     try:
         return _Product(index, low, high, region).of(body)
     except _Irregular:

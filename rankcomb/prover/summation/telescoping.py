@@ -1,5 +1,7 @@
 """Finding antidifferences and recurrences of sums, with the range on which they telescope."""
 
+import contextlib
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,24 +9,28 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.field import Ratio
+from rankcomb.prover.kernel.field import Ratio, constant
 from rankcomb.prover.kernel.forms import Atom, Form, Ladder, Opaque, Power, Range
 from rankcomb.prover.kernel.ladders import height
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.tactics import make_step
+from rankcomb.prover.summation.chyzak import Telescoped, telescope_in_module
 from rankcomb.prover.summation.gosper import NotHypergeometric, coefficients, telescope
 from rankcomb.prover.summation.linear_algebra import common_denominator, common_factor
 from rankcomb.prover.summation.rebuilding import ratio_term, rebuild, simplified
-from rankcomb.symbolic.algebra import add, call, mul, sub, substitute
+from rankcomb.prover.summation.unfolding import interior
+from rankcomb.symbolic.algebra import add, call, div, mul, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, fresh_name, num
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, RANGES, ZERO, Term, fresh_name, mentions, num
 
 # How many terms to set aside at the low and the high end, where an antidifference has poles there.
 TRIMS = ((0, 0), (0, 1), (1, 0), (1, 1), (1, 2), (2, 2), (3, 3))
 THIN = 8
+SAMPLE_POINTS = 30
 
 
 class Direction(NamedTuple):
@@ -106,14 +112,19 @@ class Telescoping:
             parts += [mul(weight, body_at(term, index)) for index in beyond]
         return simplified(add(*parts), region)
 
-    def step(self) -> dict[str, Any]:
+    def step(self, **more: Any) -> dict[str, Any]:
         index = Polynomial.of(self.index)
         summands = [
             {"times": w, "term": body_at(t, index)} for w, t in zip(self.weights, self.sums, strict=True)
         ]
         ends = {"from": self.low, "to": self.high}
         return make_step(
-            "telescope", index=self.index, **ends, summands=summands, antidifference=self.antidifference
+            "telescope",
+            index=self.index,
+            **ends,
+            summands=summands,
+            antidifference=self.antidifference,
+            **more,
         )
 
 
@@ -133,10 +144,18 @@ def index_for(sums: Sequence[Term], taken: frozenset[str]) -> str:
 
 
 def find_telescoping(
-    sums: Sequence[Term], weights: Sequence[Term] | None, region: Region, index: str
+    sums: Sequence[Term],
+    weights: Sequence[Term] | None,
+    region: Region,
+    index: str,
+    *,
+    deep: bool = False,
+    may_leave: bool = False,
 ) -> Telescoping | None:
     """Telescope the sums with the given weights, or with weights to be found.
 
+    With `deep`, inner sums count as functions too. With `may_leave`, a sum of simpler terms may be
+    left over; it then comes last among the sums of the result.
     A case that is raised may involve `index`: the summand then changes its form within the range.
     """
     ends = common_range(sums, region)
@@ -149,6 +168,11 @@ def find_telescoping(
     bodies = [body_at(term, k) for term in sums]
     if weights is not None:
         bodies = [add(*[mul(weight, body) for weight, body in zip(weights, bodies, strict=True)])]
+    if any(mentions(body, "call", "entry", *RANGES * deep) for body in bodies):
+        found_in = telescope_in_module(tuple(bodies), interior(normaliser.region), index, may_leave, related)
+        return found_in and _with_range(
+            Telescoping(tuple(sums), tuple(weights or ()), index, low, high, ZERO), found_in, region
+        )
     forms = [normaliser.form(body) for body in bodies]
     inner = [atom.meaning.term for atom in forms[0].atoms() if isinstance(atom.meaning, Range)]
     if any(term.op == "sum" and index in term.free for term in inner):
@@ -185,6 +209,53 @@ def find_telescoping(
             return Telescoping(tuple(sums), tuple(chosen), index, low + below, high - above, antidifference)
     if doubt is not None:
         raise NeedsCase(doubt)
+    return None
+
+
+def _with_range(whole: Telescoping, found: Telescoped, region: Region) -> Telescoping | None:
+    """On the widest range where a relation that holds in the interior seems to hold. May ask for a case."""
+    index, module, k = whole.index, found.module, Polynomial.of(whole.index)
+    scale = constant(1) if whole.weights else _constant_denominator(found.antidifference, module, index)
+    weights = whole.weights or tuple(ratio_term(weight * scale, module.field) for weight in found.weights)
+    total = add(*[mul(weight, body_at(term, k)) for weight, term in zip(weights, whole.sums, strict=True)])
+    sides = [c for c in region.constraints if not interior(region).holds(-c)]
+    margins = [
+        (),
+        *[(c - m,) for m in (1, 2) for c in sides],
+        *[tuple(c - m for c in sides) for m in (1, 2, 3)],
+    ]
+    doubt = None
+    for margin, (below, above) in itertools.product(dict.fromkeys(margins), TRIMS):
+        low, high = whole.low + below, whole.high - above
+        outer = region.where(high - low + 1, *margin)
+        ends, inner = between(outer, index, low, high + 1), between(outer, index, low, high)
+        try:
+            require_defined(antidifference := rebuild(found.antidifference * scale, module, ends), ends)
+            require_defined(leftover := rebuild(found.leftover * scale, module, inner), inner)
+        except MayFail as failure:
+            doubt = doubt or (failure.case if failure.case and index not in failure.case.variables else None)
+            continue
+        steps = sub(substitute(antidifference, {index: k + 1}), antidifference)
+        if not nonzero_point(sub(total, add(steps, leftover)), inner, SAMPLE_POINTS):
+            if case := region.open_case(*margin):
+                raise NeedsCase(case)
+            left = [call("sum", leftover, k, low, high)] * (leftover != ZERO)
+            return Telescoping(
+                (*whole.sums, *left), (*weights, *[MINUS_ONE] * len(left)), index, low, high, antidifference
+            )
+    if doubt is not None:
+        raise NeedsCase(doubt)
+    return None
+
+
+@lru_cache(maxsize=512)
+def related(sums: tuple[Term, ...], region: Region) -> Term | None:
+    """The first sum in terms of the others and of boundary terms, if they telescope together."""
+    with contextlib.suppress(Rejected):
+        found = find_telescoping(sums, None, region, index_for(sums, region.variables), deep=True)
+        if found is not None:
+            others = [mul(weight, term) for weight, term in zip(found.weights[1:], sums[1:], strict=True)]
+            return div(sub(found.right_side(region), add(*others)), found.weights[0])
     return None
 
 
@@ -230,10 +301,12 @@ class Recurrence(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def recurrence(term: Term, region: Region, direction: Direction, order: int, index: str) -> Recurrence | None:
+def recurrence(
+    term: Term, region: Region, direction: Direction, order: int, index: str, deep: bool = False
+) -> Recurrence | None:
     region = direction.reaching_back(region, order)
     found = find_telescoping(
-        [substitute(term, direction.back(j)) for j in range(order + 1)], None, region, index
+        [substitute(term, direction.back(j)) for j in range(order + 1)], None, region, index, deep=deep
     )
     return None if found is None else Recurrence(found, region.where(found.length))
 

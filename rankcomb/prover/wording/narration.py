@@ -1,11 +1,13 @@
 """A proof as lines that a mathematician can follow. The certificate holds what they leave out."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.definitions import ABBREVIATIONS, RECURSIONS
+from rankcomb.prover.kernel.goals import Fact
 from rankcomb.prover.kernel.reading import read_polynomial, read_term
 from rankcomb.prover.kernel.region import Region, negation
+from rankcomb.prover.points import comparison
 from rankcomb.prover.search.tactics import Proof
 from rankcomb.symbolic.algebra import add, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
@@ -23,14 +25,6 @@ def narrate(proofs: list[Proof]) -> tuple[str, ...]:
             lines.append(f"Where {_conditions(proof.goal.region.constraints)}:")
         lines += _nested(proof) if len(proofs) > 1 else _lines(proof)
     return tuple(lines)
-
-
-def comparison(polynomial: Polynomial) -> Term:
-    """`polynomial >= 0`, with no minus sign before a variable."""
-    left = Polynomial({m: c for m, c in polynomial.terms.items() if m and c > 0})
-    if left.terms:
-        return Term(">=", left.term(), (left - polynomial).term())
-    return Term("<=", (-polynomial + polynomial.constant).term(), Polynomial.of(polynomial.constant).term())
 
 
 def _conditions(constraints: tuple[Polynomial, ...] | list[Polynomial]) -> str:
@@ -139,6 +133,8 @@ def _lines(proof: Proof) -> list[str]:
             return _by_cases(proof)
         case "telescope":
             return _telescoping(proof)
+        case "formula" if step["function"] not in RECURSIONS:
+            lines = [f"By definition, {step['function']} = {step['equals']}."]
         case "formula":
             head, definition = RECURSIONS[step["function"]].args
             size = head.args[0]
@@ -163,6 +159,10 @@ def _single_line(proof: Proof) -> str:
     match step["rule"]:
         case "simplify":
             return proof.remark or f"What is left is D = {_formula(step['to'])}."
+        case "expand":
+            return f"Apply the definition to {_abridged(', '.join(step['calls']))}."
+        case "unfold" if "(" in step["function"]:
+            return f"Put its definition for {step['function']}."
         case "unfold":
             return f"By definition, {({**RECURSIONS, **ABBREVIATIONS})[step['function']]}."
         case "cut":
@@ -182,18 +182,29 @@ def _single_line(proof: Proof) -> str:
 
 def _combination(proof: Proof) -> str:
     step, facts = proof.step, proof.goal.facts
-    parts, lemmas = [mul(read_term(step["scale"]), sym("D"))], False
+    parts, grounds = [mul(read_term(step["scale"]), sym("D"))], {}
     for instance in step["instances"]:
-        if facts[instance["fact"]].measure is None:
-            lemmas = True
+        fact, changed = facts[instance["fact"]], {k: v for k, v in instance["at"].items() if k != v}
+        if fact.measure is None:
+            at = f" at {', '.join(f'{name} = {value}' for name, value in changed.items())}" * bool(changed)
+            grounds[f"the lemma {_formula(fact.expression)} = 0{at}" if fact.is_given else "the lemma"] = True
             continue
-        place = ", ".join(value for name, value in instance["at"].items() if name != value)
+        names = sorted(instance["at"]) if _moves_in_two(step, facts) else list(changed)
+        place = ", ".join(instance["at"][name] for name in names)
         parts.append(mul(-1, tidy(read_term(instance["times"])), sym(f"D({place})")))
+    if not step["instances"]:
+        return f"Multiply by {_formula(step['scale'])}."
     if len(parts) == 1:
-        return "Subtract the lemma."
-    combination = _formula(Term("add", *parts))
-    grounds = "the induction hypothesis" + " and the lemma" * lemmas
-    return f"By {grounds}, it is enough to show this for the new difference {combination}."
+        is_scaled = any(instance["times"] != "1" for instance in step["instances"])
+        return f"Subtract {'a multiple of ' * is_scaled}{' and '.join(grounds)}."
+    reasons = " and ".join(["the induction hypothesis", *grounds])
+    return f"By {reasons}, it is enough to show this for the new difference {_formula(Term('add', *parts))}."
+
+
+def _moves_in_two(step: dict[str, Any], facts: tuple[Fact, ...]) -> bool:
+    """Whether the hypothesis is taken at points that differ in more than one variable."""
+    places = [instance["at"] for instance in step["instances"] if facts[instance["fact"]].measure is not None]
+    return len({name for at in places for name, value in at.items() if name != value}) > 1
 
 
 def _replacement(proof: Proof) -> list[str]:

@@ -61,13 +61,13 @@ def stride(goal: Goal, step: Step) -> list[Goal]:
 
 
 def reindex(goal: Goal, step: Step) -> list[Goal]:
-    """Put offset + index, or offset - index, for the index of a sum."""
-    term, index, low, high = _range_parts(goal, step)
+    """Put offset + index, or offset - index, for the index of a sum or product."""
+    term, index, low, high = _range_parts(goal, step, RANGES)
     offset = read_integer(step["offset"], goal.region)
     if step["reverse"] is True:
-        new = call("sum", body_at(term, sub(offset, index)), index, sub(offset, high), sub(offset, low))
+        new = call(term.op, body_at(term, sub(offset, index)), index, sub(offset, high), sub(offset, low))
     else:
-        new = call("sum", body_at(term, add(index, offset)), index, sub(low, offset), sub(high, offset))
+        new = call(term.op, body_at(term, add(index, offset)), index, sub(low, offset), sub(high, offset))
     return [exchange(goal, term, new)]
 
 

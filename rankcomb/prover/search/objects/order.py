@@ -1,0 +1,186 @@
+"""The order in which the tactics for a user's own objects are tried."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from rankcomb.prover.kernel.forms import Form
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.refusals import NeedsCase, Sign
+from rankcomb.prover.search import sum_tactics
+from rankcomb.prover.search.objects import calls, facts, recursion, shifts, summands
+from rankcomb.prover.search.state import Attempt, Final, SearchState
+from rankcomb.prover.search.tactics import Proof, take
+from rankcomb.prover.summation.telescoping import ranges_in, supports
+from rankcomb.prover.summation.unfolding import calls_to_expand
+from rankcomb.symbolic.algebra import fingerprint
+from rankcomb.symbolic.terms import Term, mentions, subterms
+
+USES_TRIED = 2
+MAX_DETOURS = 2
+NO_RECURSION = -1  # the focus of an induction that follows none
+
+
+def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
+    """Uses of lemmas and of the hypothesis that make the goal simpler."""
+    if not any(facts.is_usable(fact, search.focus) for fact in goal.facts):
+        return
+    helpful = [use for use in facts.uses(goal, form, search.focus) if use.is_progress]
+    for use in [use for use in helpful if fingerprint(use.instance) not in search.used][:USES_TRIED]:
+        after = replace(search, used=search.used | {fingerprint(use.instance)})
+        yield partial(facts.applied, goal, use, search.solve, after.finish)
+    for summand in summands.summands_of(goal):
+        improved = partial(facts.improved_summand, summand, goal.facts, search.focus)
+        yield partial(
+            summands.rewritten,
+            goal,
+            summand,
+            improved,
+            search.solve,
+            replace(search, used=search.used | {""}).solve,
+        )
+
+
+def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
+    """Uses of facts, and steps that lose nothing, so that no other need be tried in their place."""
+    if vanishing := calls.vanishing_calls(goal, form):
+        yield Final(partial(calls.without_vanishing, goal, vanishing, search.solve, search.finish))
+    has_lemmas = any(facts.is_usable(fact, None) for fact in goal.facts)
+    if has_lemmas:  # before the definitions change what a lemma speaks of
+        yield from with_facts(search, goal, form)
+    if step := calls.plain_definition(goal):
+        yield Final(partial(calls.without_plain_definition, goal, step, search.solve))
+    if fixed := calls.fixed_entry(goal):
+        yield Final(partial(calls.with_fixed_entry, goal, *fixed, search.solve))
+    if due := calls_to_expand(form, goal.region):
+        yield Final(partial(calls.expanded, goal, form, due, search.finish))
+    if not has_lemmas:
+        yield from with_facts(search, goal, form)
+
+
+def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
+    ranges = ranges_in(form)
+    if ranges and search.standardises:
+        yield from _standard_sums(search, goal)
+    groups = list(shifts.hardest_sums(goal, form, normaliser))
+    if ranges:
+        yield from _without_induction(search, goal, form, normaliser, groups)
+    if search.may_induct:
+        yield from _inductions(search, goal, form, groups)
+    yield from _detours(search, goal, form, normaliser)
+
+
+def _standard_sums(search: SearchState, goal: Goal) -> Iterator[Attempt]:
+    for summand in summands.summands_of(goal):
+        if mentions(summand.body, "call", "entry", "sum"):
+            if parts := summands.separated(summand):
+                yield Final(partial(summands.as_parts, goal, summand, parts, search.solve, search.solve))
+            if step := summands.standard_index(summand):
+                yield Final(partial(take, goal, step, search.solve))
+            supported = partial(summands.supported_part, summand)
+            yield Final(partial(summands.rewritten, goal, summand, supported, search.solve, search.solve))
+
+
+def _without_induction(
+    search: SearchState, goal: Goal, form: Form, normaliser: Normaliser, groups: list[dict[Term, Term]]
+) -> Iterator[Attempt]:
+    solve, finish, ranges = search.solve, search.finish, ranges_in(form)
+    yield partial(sum_tactics.telescope_together, goal, form, normaliser, solve, finish, inherit=True)
+    for summand in summands.summands_of(goal):
+        # Once no summand holds a variable, only the limits change from one case to the next.
+        parts = summands.separated(summand) if summand.body.free & goal.region.variables else None
+        if parts and not any(inside.free & goal.region.variables for _, inside in parts):
+            yield partial(summands.as_parts, goal, summand, parts, solve, solve)
+    for term in ranges:
+        if term.op == "sum" and not mentions(term.args[0], "call", "entry"):
+            yield partial(sum_tactics.close_by_telescoping, goal, term, solve, finish)
+    for term in ranges:
+        if term.op == "sum" or not (search.keep_products or mentions(term, "call", "entry")):
+            yield partial(sum_tactics.prepare, goal, term, finish, search.induct_on_limit)
+    for parts_together in groups:
+        yield partial(shifts.by_parts, goal, parts_together, finish)
+
+
+def _inductions(
+    search: SearchState, goal: Goal, form: Form, groups: list[dict[Term, Term]]
+) -> Iterator[Attempt]:
+    inner, first = search.within_induction(), search.first_variable(goal)
+    solve, finish = inner.solve, inner.finish
+    along = [
+        partial(
+            recursion.by_recursion,
+            goal,
+            group,
+            level,
+            solve,
+            replace(inner, focus=group, standardises=True).finish,
+        )
+        for group, level in recursion.leading_measures(goal, form)
+        if (first is None or first in level.variables)
+        and not (group == search.focus and _is_as_before(search, goal))
+    ]
+    has_triangles = any(part.op == "call" and part.kinds.count("i") > 1 for part in subterms(goal.expression))
+    if has_triangles and not groups:
+        yield from along
+    for order in range(1, 1 + (shifts.MAX_ORDER if groups else shifts.MAX_ORDER_WITHOUT_SUMS)):
+        sets = list(shifts.shift_sets(goal, form, order, first))
+        yield from (partial(shifts.by_relation, goal, each, solve, finish) for each in sets)
+        for parts in groups[:1]:
+            yield from (
+                partial(shifts.by_creative_telescoping, goal, parts, each, solve, finish) for each in sets
+            )
+        if order == 2:
+            yield from [] if has_triangles and not groups else along
+            for shift, *others in shifts.shift_sets(goal, form, 1, first):
+                if not others:
+                    yield partial(
+                        shifts.by_step_back,
+                        goal,
+                        shift,
+                        solve,
+                        partial(_by_hypothesis, replace(inner, focus=NO_RECURSION)),
+                    )
+
+
+def _is_as_before(search: SearchState, goal: Goal) -> bool:
+    """Whether the last induction has neither used its hypothesis nor come to a smaller case."""
+    sizes = [len(fact.region.variables) for fact in goal.facts if fact.measure is not None]
+    return not search.used and sizes == [len(goal.region.variables)]
+
+
+def _by_hypothesis(search: SearchState, goal: Goal) -> Proof:
+    """An induction whose hypothesis does nothing at once would only lead to the same goal again."""
+    return search.first_of(goal, with_facts(search, goal, Normaliser(goal.region).form(goal.expression)))
+
+
+def _detours(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
+    """Steps that do not plainly make the goal simpler."""
+    sums = [term for term in ranges_in(form) if term.op == "sum"]
+    for term in sums:
+        yield partial(sum_tactics.close_where_nonlinear, goal, term, form, normaliser, search.solve)
+    if search.detours < MAX_DETOURS:
+        further = replace(search, detours=search.detours + 1)
+        if sums and not search.standardises:
+            yield partial(further.first_of, goal, _standard_sums(replace(further, standardises=True), goal))
+        yield from (partial(take, goal, step, further.solve) for step in summands.common_cuts(goal))
+        for term in [] if search.swapped else sums:
+            yield partial(
+                sum_tactics.swap_order, goal, term, replace(further, swapped=True).solve, anyway=True
+            )
+        yield from (
+            partial(sum_tactics.symmetrise, goal, term, further.solve, further.finish) for term in sums
+        )
+        yield partial(recursion.by_definition, goal, form, further.solve)
+        unused = [
+            use
+            for use in facts.uses(goal, form, search.focus)
+            if fingerprint(use.instance) not in search.used
+        ]
+        for use in [use for use in unused if not use.is_progress][:USES_TRIED]:
+            after = replace(further, used=search.used | {fingerprint(use.instance)})
+            yield partial(facts.applied, goal, use, after.solve, after.finish)
+    for support in [] if sums else supports(form, normaliser):
+        raise NeedsCase(Sign(support))
+    if len(form.terms) > 1:
+        normaliser.without_signs(form)

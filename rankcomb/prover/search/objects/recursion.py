@@ -1,0 +1,126 @@
+"""Induction along a function's own recursion: expand its highest calls once, and use the hypothesis."""
+
+import contextlib
+from collections.abc import Iterator
+from functools import partial
+
+from rankcomb.prover.kernel.forms import Form
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign
+from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.points import lower_bound
+from rankcomb.prover.search.objects.calls import outer_parts, written_out
+from rankcomb.prover.search.objects.summands import Summand, rewritten, summands_of
+from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, by_case, is_open, make_step, settle, take
+from rankcomb.prover.summation.unfolding import branch, calls_in, group_of, height, interior, is_recursive
+from rankcomb.symbolic.algebra import add, call, tidy
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import RANGES, Term, rewrite, subterms, sym
+
+MAX_STEPS = 40
+ROOM = 2  # for the second part of a measure, beyond twice the first
+
+
+def _potential(term: Term, normaliser: Normaliser) -> Polynomial | None:
+    """One polynomial that falls with the function's measure, if that has a small second part."""
+    parts = height(term, normaliser) if term.op == "call" and is_recursive(term.value) else None
+    if not parts:
+        return None
+    return parts[0] if len(parts) == 1 else (parts[0] + ROOM) * (parts[0] + ROOM) + parts[1]
+
+
+def _calls(goal: Goal, form: Form) -> Iterator[tuple[Term, Region, Summand | None]]:
+    yield from ((term, goal.region, None) for term in calls_in(form))
+    for summand in summands_of(goal):
+        yield from (
+            (part, summand.region, summand) for part in outer_parts(summand.body) if part.op == "call"
+        )
+
+
+def leading_measures(goal: Goal, form: Form) -> list[tuple[int, Polynomial]]:
+    """For each recursion in the goal, the measure at its highest calls. The latest recursion comes first."""
+    found: list[tuple[int, Polynomial]] = []
+    for term, region, _ in _calls(goal, form):
+        level = _potential(term, Normaliser(interior(region)))
+        if (
+            level is not None
+            and level.degree
+            and level.variables <= goal.region.variables
+            and not level.entries
+        ):
+            found.append((group_of(term.value), level))
+
+    def is_below(group: int, level: Polynomial) -> bool:
+        return any(
+            g == group and other != level and interior(goal.region).holds(other - level) for g, other in found
+        )
+
+    return sorted(dict.fromkeys(pair for pair in found if not is_below(*pair)), key=lambda pair: -pair[0])
+
+
+def by_recursion(goal: Goal, group: int, level: Polynomial, solve: Tactic, then: Tactic) -> Proof:
+    """`then` takes the goal once the calls at this level are expanded."""
+    least = lower_bound(goal.region, level)
+    if least is None:
+        raise NeedsCase(Sign(level))
+
+    def lowered(part: Goal, steps: int = 0) -> Proof:
+        if steps > MAX_STEPS:
+            raise Stuck("the definition has too many cases")
+        again = partial(lowered, steps=steps + 1)
+        if proof := settle(part, again):
+            return proof
+        try:
+            return _expand_one(part, group, (part.facts[-1].level or level) + least, solve, again) or then(
+                part
+            )
+        except Rejected as refusal:
+            if not is_open(refusal.case, part.region):
+                raise Stuck(str(refusal)) from None
+            return by_case(part, refusal.case, again)
+
+    return take(goal, make_step("induct", on=level - least), lowered)
+
+
+def _expand_one(goal: Goal, group: int, level: Polynomial, solve: Tactic, again: Tactic) -> Proof | None:
+    for term, region, summand in _calls(goal, Normaliser(goal.region).form(goal.expression)):
+        if group_of(term.value) == group and _potential(term, Normaliser(interior(region))) == level:
+            if summand is not None:
+                return rewritten(goal, summand, partial(_with_branch, summand, term), solve, again)
+            return written_out(goal, [term], partial(_expand, term=term, then=again))
+    return None
+
+
+def _expand(goal: Goal, term: Term, then: Tactic) -> Proof:
+    return take(goal, make_step("expand", calls=[term]), then)
+
+
+def _with_branch(summand: Summand, term: Term) -> Term:
+    value = branch(term, Normaliser(summand.region))
+    return tidy(rewrite(summand.body, lambda part: value if part == term else part))
+
+
+def _recurs_through_a_sum(term: Term) -> bool:
+    if term.op != "call":
+        return False
+    ranges = [part for part in subterms(term.value.body) if part.op in RANGES]
+    return any(
+        p.op == "call" and group_of(p.value) == group_of(term.value) for r in ranges for p in subterms(r)
+    )
+
+
+def by_definition(goal: Goal, form: Form, solve: Tactic) -> Proof | None:
+    """Expand a call whose recursion runs through a sum: one alone, or in the last term of a sum."""
+    for term in filter(_recurs_through_a_sum, calls_in(form)):
+        return written_out(goal, [term], partial(_expand, term=term, then=solve))
+    for summand in summands_of(goal) if any(map(_recurs_through_a_sum, subterms(goal.expression))) else ():
+        with contextlib.suppress(StopIteration):
+            last = Term("sum", summand.body, sym(summand.index), summand.high.term(), summand.high.term())
+            term = next(filter(_recurs_through_a_sum, calls_in(Normaliser(goal.region).form(last))))
+            if summand.term.op == "sum" and goal.region.decide(summand.high - summand.low):
+                rest = call("sum", summand.body, sym(summand.index), summand.low, summand.high - 1)
+                step = make_step("replace", term=summand.term, by=add(rest, body_at(last, summand.high)))
+                return take(goal, step, solve, partial(_expand, term=term, then=solve))
+    return None

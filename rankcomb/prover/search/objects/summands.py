@@ -1,0 +1,167 @@
+"""Steps that rewrite a summand, and that bring sums to one standard form, so that equal sums look alike."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.refusals import NeedsCase, Sign
+from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.search.objects.calls import outer_parts
+from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
+from rankcomb.prover.summation.telescoping import THIN, Telescoping, between, case_in_range, index_for, limits
+from rankcomb.prover.summation.vanishing import zones_at
+from rankcomb.symbolic.algebra import add, body_fingerprint, call, fingerprint, mul, power
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, subterms, sym
+
+MAX_PARTS = 64
+MAX_EXPANDED_POWER = 6
+
+
+class Summand(NamedTuple):
+    """A sum or product with its index named apart, and the region in which that index runs."""
+
+    term: Term
+    index: str
+    body: Term
+    low: Polynomial
+    high: Polynomial
+    region: Region
+
+    def with_body(self, body: Term) -> Term:
+        return call(self.term.op, body, sym(self.index), self.low, self.high)
+
+
+def summands_of(goal: Goal) -> Iterator[Summand]:
+    """For the outermost sums and products that have terms."""
+    for term in dict.fromkeys(part for part in outer_parts(goal.expression) if part.op in RANGES):
+        if (ends := limits(term, goal.region)) is not None:
+            index = index_for([term], goal.names)
+            if not (region := between(goal.region, index, *ends)).is_empty():
+                yield Summand(term, index, body_at(term, sym(index)), *ends, region)
+
+
+def as_parts(
+    goal: Goal, summand: Summand, parts: list[tuple[Term, Term]], solve: Tactic, then: Tactic
+) -> Proof:
+    """Put a weighted sum of other sums over its range in a sum's place, and prove that term by term."""
+    sums = [summand.with_body(body) for _, body in parts]
+    step = make_step(
+        "replace", term=summand.term, by=add(*[mul(w, s) for (w, _), s in zip(parts, sums, strict=True)])
+    )
+    if summand.term.op == "product":
+        return take(goal, step, suggested(solve), then)
+    weights = (ONE, *[mul(-1, weight) for weight, _ in parts])
+    termwise = Telescoping((summand.term, *sums), weights, summand.index, summand.low, summand.high, ZERO)
+    return take(goal, step, suggested(lambda side: take(side, termwise.step(inherit=True), solve)), then)
+
+
+def rewritten(
+    goal: Goal, summand: Summand, new_body: Callable[[], Term | None], solve: Tactic, then: Tactic
+) -> Proof | None:
+    """Give a sum a new summand; or part it, where that depends on a case in its index."""
+    try:
+        body = new_body()
+    except NeedsCase as need:
+        return take(goal, case_in_range(summand.term, goal.region, summand.index, need), then)
+    return None if body is None else as_parts(goal, summand, [(ONE, body)] * (body != ZERO), solve, then)
+
+
+def separated(summand: Summand) -> list[tuple[Term, Term]] | None:
+    """The summand as a sum of (a factor free of the index) times (the rest); None if that changes nothing."""
+    groups: dict[str, tuple[list[Term], Term]] = {}
+    parts = list(itertools.islice(_parts(summand.body, summand.index), MAX_PARTS + 1))
+    for outside, inside in parts:
+        groups.setdefault(fingerprint(inside), ([], inside))[0].append(outside)
+    found = [(add(*weights), inside) for weights, inside in groups.values()]
+    is_same = len(found) == 1 and found[0][0] == ONE
+    return None if summand.term.op != "sum" or len(parts) > MAX_PARTS or is_same else found
+
+
+def _parts(term: Term, index: str) -> Iterator[tuple[Term, Term]]:
+    if index not in term.free:
+        yield term, ONE
+    elif term.op == "add":
+        for arg in term.args:
+            yield from _parts(arg, index)
+    elif term.op == "mul" or (
+        term.op == "pow" and term.args[1].is_integer and 1 < term.args[1].value <= MAX_EXPANDED_POWER
+    ):
+        factors = term.args if term.op == "mul" else term.args[:1] * term.args[1].value
+        for chosen in itertools.product(
+            *[itertools.islice(_parts(factor, index), MAX_PARTS) for factor in factors]
+        ):
+            insides = [
+                factor for _, inside in chosen for factor in (inside.args if inside.op == "mul" else [inside])
+            ]
+            yield (
+                mul(*[outside for outside, _ in chosen]),
+                mul(*[power(f, insides.count(f)) for f in dict.fromkeys(insides)]),
+            )
+    elif term.op == "pow" and index not in term.args[0].free and (exponent := as_polynomial(term.args[1])):
+        fixed = exponent.substitute({index: Polynomial({})})
+        is_plain = term.args[0].op in ("sym", "num") and fixed.is_integer_valued() and not exponent.entries
+        yield (power(term.args[0], fixed), power(term.args[0], exponent - fixed)) if is_plain else (ONE, term)
+    else:
+        yield ONE, term
+
+
+def standard_index(summand: Summand) -> dict[str, Any] | None:
+    """The change of index that makes the index itself the argument of the first call or entry."""
+    k = Polynomial.of(summand.index)
+    places = [
+        (part.value.name, place)
+        for part in outer_parts(summand.body)
+        if part.op in ("call", "entry")
+        for arg in part.args[::-1]
+        if (place := as_polynomial(arg)) and place.slope(summand.index) in (1, -1)
+    ]
+    own = [place for name, place in places if name == min(name for name, _ in places)]
+    if not own or k in own:
+        return None
+    place = min(own, key=lambda p: (p.slope(summand.index) != 1, len(p.terms), p.constant))
+    is_reversed = place.slope(summand.index) == -1
+    return make_step(
+        "reindex", sum=summand.term, offset=place + k if is_reversed else k - place, reverse=is_reversed
+    )
+
+
+def supported_part(summand: Summand) -> Term | None:
+    """Zero, where a factor vanishes throughout. Asks for the case where one vanishes on a long stretch."""
+    if summand.term.op != "sum":
+        return None
+    inner, long_stretches = Normaliser(summand.region), []
+    for factor in summand.body.args if summand.body.op == "mul" else [summand.body]:
+        base = factor.args[0] if factor.op == "pow" and factor.args[1].is_integer else factor
+        for zone in zones_at(base, inner) if base.op == "call" else ():
+            doubts = [side for side in zone if not summand.region.holds(side)]
+            if not doubts:
+                return ZERO
+            if (
+                len(doubts) == 1
+                and doubts[0].slope(summand.index)
+                and not summand.region.holds(-doubts[0] + THIN)
+            ):
+                long_stretches.append(doubts[0])
+    if long_stretches:
+        raise NeedsCase(Sign(long_stretches[0]))
+    return None
+
+
+def common_cuts(goal: Goal) -> Iterator[dict[str, Any]]:
+    """Cuts of a sum or product at a limit of another that has the same terms."""
+    for mine, theirs in itertools.permutations(list(summands_of(goal)), 2):
+        if body_fingerprint(mine.term) == body_fingerprint(theirs.term):
+            for at in (theirs.low, theirs.high + 1):
+                gaps = at - mine.low, mine.high + 1 - at
+                is_far = all(gap.degree for gap in gaps) or mine.term.op == "product"
+                if is_far and all(gap.terms and goal.region.holds(gap) for gap in gaps):
+                    yield make_step("cut", sum=mine.term, at=at)
+
+
+def nests(term: Term) -> bool:
+    """Whether a sum or product stands within another."""
+    return any(p.op in RANGES and any(q.op in RANGES for q in subterms(p.args[0])) for p in subterms(term))
