@@ -7,7 +7,7 @@ import sys
 import click
 
 import rankcomb as rc
-from rankcomb.cli.options import limit_options
+from rankcomb.cli.options import definition_options, limit_options
 from rankcomb.errors import InputError
 
 NO_GUESS = 1
@@ -16,42 +16,60 @@ NO_GUESS = 1
 # Negative terms look like options, so unknown options are read as terms.
 @click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help", "-h"]})
 @click.argument("terms", nargs=-1)
-@click.option("--start", type=int, default=0, show_default=True, help="The index of the first term.")
-@click.option("--index", default="n", show_default=True, help="The name of the index.")
+@click.option("--start", default="0", show_default=True, help="The index of the first term; a pair for rows.")
+@click.option("--index", default="n", show_default=True, help="The name of the index, or two such as n,k.")
 @click.option("--confirm", type=click.IntRange(min=1), help="How many spare terms a guess must predict.")
 @click.option(
     "--prove", "term", metavar="EXPR", help="Try to prove that EXPR, in the index, obeys the guess."
 )
+@definition_options
+@click.option("--induct", metavar="SYMBOL", help="The variable of the first induction.")
+@click.option("--timeout", default=20.0, show_default=True, help="Seconds for the proof search.")
 @click.option("--latex", is_flag=True, help="Print the guess as LaTeX.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @limit_options
 def command(
     terms: tuple[str, ...],
-    start: int,
+    start: str,
     index: str,
     confirm: int | None,
     term: str | None,
+    define: tuple[str, ...],
+    using: tuple[str, ...],
+    induct: str | None,
+    timeout: float,
     latex: bool,
     as_json: bool,
 ) -> None:
     """Guess a formula or a recurrence from TERMS.
 
     TERMS are integers, fractions or polynomials in one symbol, apart by spaces or commas. Without any,
-    or with -, they are read from standard input. The exit code is 1 if nothing is confirmed; with
-    --prove it is that of the verdict.
+    or with -, they are read from standard input. With two indices, each argument or line is a row.
+    The exit code is 1 if nothing is confirmed; with --prove it is that of the verdict.
 
     \b
     Examples:
       rankcomb guess 1 2 5 8 13 18 25 32 41 50 61 72
       rankcomb guess 0 1 9 36 100 225 441 784 --prove "sum(k^3, k, 0, n)"
+      rankcomb guess --index n,k 1 "1 1" "1 2 1" "1 3 3 1" "1 4 6 4 1" "1 5 10 10 5 1"
     """
     if latex and as_json:
         raise click.UsageError("choose one of --latex and --json")
     if unknown := [word for word in terms if word.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
-    values = _split(terms if terms not in ((), ("-",)) else _read_input())
-    found = rc.guess(values, index, start, confirm)
-    verdict = found.prove(term) if found and term else None
+    if not term and (define or using or induct):
+        raise click.UsageError("--define, --using and --induct go with --prove")
+    if not re.fullmatch(r" *[-+]?\d+ *(, *[-+]?\d+ *)?", start):
+        raise click.BadParameter(f"{start!r} is neither an integer nor a pair of them", param_hint="--start")
+    words = terms if terms not in ((), ("-",)) else _read_input()
+    rows = (
+        [row for word in words for part in _rows(word) if (row := _split((part,)))] if "," in index else None
+    )
+    values = _split(words) if rows is None else [value for row in rows for value in row]
+    found = rc.guess(values if rows is None else rows, index, tuple(map(int, start.split(","))), confirm)
+    verdict = None
+    if found and term:
+        verdict = found.prove(term, timeout, define=define, using=list(using), induct=induct)
     if as_json:
         report = {"guess": found and found.to_json()}
         click.echo(json.dumps(report | ({} if verdict is None else {"verdict": verdict.to_json()})))
@@ -78,11 +96,16 @@ def _read_input() -> tuple[str, ...]:
         raise InputError("standard input is not text") from None
 
 
+def _rows(word: str) -> list[str]:
+    """A line may hold several rows, apart by semicolons or each in its own brackets."""
+    return [row.strip(" ,") for row in re.split(r";|[\]}]", word)]
+
+
 def _split(words: tuple[str, ...]) -> list[str]:
     """The terms: split at commas outside brackets, and at spaces where there are only numbers."""
     terms = []
     for word in words:
-        text, depth, begin = word.strip().lstrip("[{").rstrip("]}") + ",", 0, 0
+        text, depth, begin = word.strip().lstrip("[{ ").rstrip("]}") + ",", 0, 0
         for place, character in enumerate(text):
             depth += (character == "(") - (character == ")")
             if character == "," and (depth == 0 or place == len(text) - 1):

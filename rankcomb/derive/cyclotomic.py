@@ -10,7 +10,7 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE
 from rankcomb.derive.confirming import confirmed
-from rankcomb.derive.factorizations import Factor, factorizations
+from rankcomb.derive.factorizations import SeriesFactor, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions, sole_variable
 from rankcomb.derive.plain_values import Source
 from rankcomb.errors import InputError, UnsupportedError
@@ -98,7 +98,7 @@ def cyclotomic_factors(gf: Expression) -> CyclotomicFactors:
     return found
 
 
-def _split(factor: Factor, a: sp.Symbol) -> tuple[sp.Rational, dict[int, int], sp.Expr]:
+def _split(factor: SeriesFactor, a: sp.Symbol) -> tuple[sp.Rational, dict[int, int], sp.Expr]:
     """The content, the cyclotomic factors and the rest of the base of `factor`."""
     c, e = factor.terms[-1]
     if len(factor.terms) == 1 and abs(c) == 1:
@@ -111,7 +111,7 @@ def _split(factor: Factor, a: sp.Symbol) -> tuple[sp.Rational, dict[int, int], s
     require_within_limit(
         f"factoring a polynomial of degree {e}", seconds=int(min(e, HUGE)) ** 2 * rates.FACTORING_SECONDS
     )
-    base: fmpq_poly = to_quotient(Factor(factor.terms, sp.S.One).expr(a), a)[0]
+    base: fmpq_poly = to_quotient(SeriesFactor(factor.terms, sp.S.One).expr(a), a)[0]
     content, irreducibles = base.numer().factor()
     orders = {p.is_cyclotomic(): count for p, count in irreducibles if p.is_cyclotomic()}
     rest = sp.Mul(*(evaluate_at(p, a) ** count for p, count in irreducibles if not p.is_cyclotomic()))

@@ -33,7 +33,7 @@ Term = tuple[sp.Expr, sp.Expr]
 
 
 @dataclass(frozen=True)
-class Factor:
+class SeriesFactor:
     """(1 + Σ c a^e)^power, over the pairs (c, e) in `terms`."""
 
     terms: tuple[Term, ...]
@@ -53,7 +53,7 @@ class Factorization:
 
     constant: sp.Expr = sp.S.One
     shift: sp.Expr = sp.S.Zero
-    factors: tuple[Factor, ...] = ()
+    factors: tuple[SeriesFactor, ...] = ()
     requires: tuple[sp.Expr, ...] = ()
     supports: tuple[sp.Expr, ...] = ()
     finite: bool = True
@@ -64,7 +64,7 @@ class Factorization:
         else:
             # The power may be 0, and then a base of 0 gives 1.
             requires, supports = tuple(condition * power for condition in self.requires), ()
-        factors = tuple(Factor(factor.terms, factor.power * power) for factor in self.factors)
+        factors = tuple(SeriesFactor(factor.terms, factor.power * power) for factor in self.factors)
         finite = self.finite and (never_negative(power) or not factors)
         return Factorization(self.constant**power, self.shift * power, factors, requires, supports, finite)
 
@@ -72,7 +72,7 @@ class Factorization:
         powers: dict[tuple[Term, ...], sp.Expr] = defaultdict(int)
         for factor in self.factors:
             powers[factor.terms] += factor.power
-        return replace(self, factors=tuple(Factor(*item) for item in powers.items() if item[1] != 0))
+        return replace(self, factors=tuple(SeriesFactor(*item) for item in powers.items() if item[1] != 0))
 
     def cumulative(self) -> "Factorization":
         """Divided by 1 - a, so that each coefficient becomes a lower tail."""
@@ -217,12 +217,12 @@ def _polynomial(terms: list[Term], keep_first: bool = False) -> Factorization:
         terms.sort(key=lambda term: (not term[1].is_number, term[1].as_coeff_Add()[0]))
         terms.sort(key=lambda term: not all(never_negative(e - term[1]) for e in exponents))
     (constant, shift), *rest = terms
-    factors = (Factor(tuple((c / constant, e - shift) for c, e in rest), sp.S.One),) if rest else ()
+    factors = (SeriesFactor(tuple((c / constant, e - shift) for c, e in rest), sp.S.One),) if rest else ()
     return Factorization(constant, shift, factors)
 
 
-def _one_minus(c: sp.Expr, e: sp.Expr, power: int) -> Factor:
-    return Factor(((-c, sp.expand_mul(e)),), sp.Integer(power))
+def _one_minus(c: sp.Expr, e: sp.Expr, power: int) -> SeriesFactor:
+    return SeriesFactor(((-c, sp.expand_mul(e)),), sp.Integer(power))
 
 
 def _gaussian(n: sp.Expr, k: sp.Expr, base: Term, lowest: sp.Expr) -> list[Factorization]:

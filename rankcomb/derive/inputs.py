@@ -67,7 +67,11 @@ def _named_symbols(expr: sp.Expr) -> list[sp.Symbol]:
 
 def _read(value: Any, name: str) -> sp.Expr:
     if isinstance(value, str):
-        expr = parse(value)
+        try:
+            expr = parse(value)
+        except InputError as error:
+            # A parse error points at its place by itself.
+            raise InputError(f"in {name}, {error}") if type(error) is InputError else error from None
     elif isinstance(value, sp.Poly):
         expr = value.as_expr()
     else:

@@ -46,6 +46,46 @@ def test_polynomial_terms():
     )
 
 
+PASCAL = ["1", "1 1", "1 2 1", "1 3 3 1", "1 4 6 4 1", "1 5 10 10 5 1"]
+
+
+@pytest.mark.parametrize(
+    ("words", "stdin"),
+    [
+        (PASCAL, None),
+        ([], "\r\n".join(PASCAL).replace(" ", ", ") + "\n\n"),
+        (["; ".join(PASCAL)], None),
+        ([str([list(map(int, row.split())) for row in PASCAL])], None),
+    ],
+)
+def test_the_ways_to_write_rows(words, stdin):
+    assert formula(*words, "--index", "n,k", stdin=stdin) == rc.parse("binomial(n,k)")
+
+
+def test_rows_may_start_anywhere():
+    assert formula(*PASCAL, "--index", "n,k", "--start", "1,1").subs({"n": 11, "k": 4}) == 120
+
+
+def test_prove_against_a_definition():
+    words = [
+        "0",
+        "1",
+        "3",
+        "7",
+        "15",
+        "31",
+        "63",
+        "127",
+        "255",
+        "--prove",
+        "T(n)",
+        "--induct",
+        "n",
+        "--define",
+    ]
+    assert run(*words, "T(0) = 1; T(n) = 2*T(n-1) + 1").exit_code == 1
+
+
 def test_no_guess_exits_1():
     result = run(*["2", "3", "5", "7", "11", "13", "17", "19", "23", "29"])
     assert (result.exit_code, result.output[:8]) == (1, "No guess")
@@ -71,6 +111,10 @@ def test_prove_sets_the_exit_code():
         (["1", "1/0"], "term 2"),
         (["1", "--strat", "2"], "--strat"),
         (["1", "--index", "2n"], "must be a symbol"),
+        (["1", "--start", "one"], "--start"),
+        (["1", "--start", "1,2"], "one index"),
+        (["1", "--index", "l,m,n"], "one index or two"),
+        (["1", "--define", "T(n) = n"], "go with --prove"),
         (["1", "--latex", "--json"], "choose one"),
     ],
 )

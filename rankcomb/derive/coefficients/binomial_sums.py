@@ -9,7 +9,7 @@ import sympy as sp
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE
-from rankcomb.derive.factorizations import Factor, Factorization, factorizations
+from rankcomb.derive.factorizations import Factorization, SeriesFactor, factorizations
 from rankcomb.derive.inputs import Expression, Variable, read_gf
 from rankcomb.derive.monomials import never_negative
 from rankcomb.display import as_html, as_text
@@ -68,7 +68,7 @@ def binomial_sum(part: Factorization, place: sp.Expr, taken: set[sp.Symbol]) -> 
     return Sum(term, *reversed(limits)) if limits else term
 
 
-def _passes_zero(choice: _Choice, choices: list[_Choice], factors: tuple[Factor, ...]) -> bool:
+def _passes_zero(choice: _Choice, choices: list[_Choice], factors: tuple[SeriesFactor, ...]) -> bool:
     """Whether some factor is 1 - a^0 whenever this exponent is negative, as in f(n, k) for n < k."""
     exponents = {
         other.exponent for other in choices if factors[other.factor].power == factors[choice.factor].power
@@ -81,7 +81,7 @@ def _passes_zero(choice: _Choice, choices: list[_Choice], factors: tuple[Factor,
     return True
 
 
-def _choices(factors: tuple[Factor, ...], taken: set[sp.Symbol]) -> list[_Choice]:
+def _choices(factors: tuple[SeriesFactor, ...], taken: set[sp.Symbol]) -> list[_Choice]:
     """Indices x1, x2, ... for the finite expansions and z1, z2, ... for the infinite."""
     names = {symbol.name for symbol in taken}
     choices = []
@@ -94,7 +94,7 @@ def _choices(factors: tuple[Factor, ...], taken: set[sp.Symbol]) -> list[_Choice
     return choices
 
 
-def _solved_choice(choices: list[_Choice], factors: tuple[Factor, ...]) -> _Choice | None:
+def _solved_choice(choices: list[_Choice], factors: tuple[SeriesFactor, ...]) -> _Choice | None:
     """The index to solve for instead of summing: that with the longest range."""
     candidates = [choice for choice in choices if choice.exponent.is_Integer and choice.exponent > 0]
     return min(candidates, key=lambda c: (c.exponent, never_negative(factors[c.factor].power)), default=None)
@@ -114,7 +114,7 @@ class SearchTerm(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Search:
+class SearchListing:
     """The terms that make up one coefficient.
 
     A term takes a power of the variable from each of `factors`: `counts` says which, one for each of
@@ -148,7 +148,7 @@ class Search:
         return as_html(self._heading(), self._rows())
 
 
-def search_terms(gf: Expression, a: Variable, t: Expression) -> Search:
+def search_terms(gf: Expression, a: Variable, t: Expression) -> SearchListing:
     """Every term of Özkan's search for the coefficient of a^t in f(n, k, a)^R, with numbers for n, k, R, t.
 
     Any product of powers of binomials 1 + c a^e may stand for f.
@@ -190,7 +190,7 @@ def search_terms(gf: Expression, a: Variable, t: Expression) -> Search:
         values = map(_series_term, (f.power for f in part.factors), (c.multiple for c in choices), counts)
         terms.append(SearchTerm(counts, part.constant * sp.Mul(*values)))
     equation = sp.Eq(exponent, part.shift + sum(c.exponent * c.index for c in choices), evaluate=False)
-    return Search(
+    return SearchListing(
         [f.expr(variable) for f in part.factors], [c.index for c in choices], equation, sorted(terms)
     )
 

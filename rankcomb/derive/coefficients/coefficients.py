@@ -11,17 +11,17 @@ from flint import fmpq
 
 from rankcomb.arguments import require_choice
 from rankcomb.derive.coefficients.binomial_sums import binomial_sum
-from rankcomb.derive.coefficients.cases import lay_out
 from rankcomb.derive.coefficients.extraction import extract
+from rankcomb.derive.coefficients.layouts import lay_out
 from rankcomb.derive.coefficients.long_factors import find_cut
 from rankcomb.derive.coefficients.long_sums import term_by_term
 from rankcomb.derive.coefficients.partial_fractions import Step, has_steps, steps
 from rankcomb.derive.confirming import value_at
-from rankcomb.derive.domains import guarded
 from rankcomb.derive.factorizations import Factorization, factorizations
 from rankcomb.derive.inputs import Expression, Tail, Variable, read_gf, require_tail
-from rankcomb.derive.moments.moments import total
+from rankcomb.derive.moments import total
 from rankcomb.derive.monomials import always_integer, never_negative
+from rankcomb.derive.open_signs import guarded
 from rankcomb.derive.plain_values import Quotient, Source
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import factored

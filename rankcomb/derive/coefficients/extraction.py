@@ -10,14 +10,14 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, fmpz_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits
-from rankcomb.derive.factorizations import Factor
+from rankcomb.derive.factorizations import SeriesFactor
 from rankcomb.numerics.rational_functions import factored, from_mpoly, to_fmpq, to_rational
 from rankcomb.progress import track
 
 WHAT = "this coefficient"
 
 
-class Power(NamedTuple):
+class IntegerPower(NamedTuple):
     """(Σ terms[e] a^e)^times in integers."""
 
     terms: dict[int, int]
@@ -27,11 +27,13 @@ class Power(NamedTuple):
 Block = tuple[int, fmpz_poly]
 
 
-def extract(factors: Sequence[Factor], place: int) -> sp.Expr:
+def extract(factors: Sequence[SeriesFactor], place: int) -> sp.Expr:
     """The coefficient of a^place. Exponents are positive integers; multiples and powers may be symbolic."""
     if place < 0:
         return sp.S.Zero
-    cut = (Factor(tuple((c, e) for c, e in factor.terms if e <= place), factor.power) for factor in factors)
+    cut = (
+        SeriesFactor(tuple((c, e) for c, e in factor.terms if e <= place), factor.power) for factor in factors
+    )
     factors = [factor for factor in cut if factor.terms]
     if not factors:
         return sp.Integer(place == 0)
@@ -54,13 +56,13 @@ def extract(factors: Sequence[Factor], place: int) -> sp.Expr:
     return to_rational(_by_halving(blocks, _dense_product(powers, -1, place), place) / scale)
 
 
-def _is_sparse(powers: list[Power]) -> bool:
+def _is_sparse(powers: list[IntegerPower]) -> bool:
     """Whether the terms of the numerator lie far apart, beside the degree of the denominator."""
     gap = min((e for power in powers if power.times > 0 for e in power.terms if e), default=HUGE)
     return gap > rates.SPARSE_GAP_DEGREES * _degree(powers, -1) + rates.SPARSE_GAP
 
 
-def _recurrence_cost(powers: list[Power], place: int, whole: bool) -> Cost:
+def _recurrence_cost(powers: list[IntegerPower], place: int, whole: bool) -> Cost:
     size, bits = min(place, HUGE), _bits(powers, place)
     steps = size * sum(len(power.terms) for power in powers) * (1 if whole else rates.FRACTION_SLOWDOWN)
     kept = sum(min(max(power.terms), size) for power in powers)
@@ -68,28 +70,28 @@ def _recurrence_cost(powers: list[Power], place: int, whole: bool) -> Cost:
     return Cost.of(steps * each, kept * (bits / 8 + rates.SERIES_STEP_BYTES))
 
 
-def _dense_cost(powers: list[Power], place: int) -> Cost:
+def _dense_cost(powers: list[IntegerPower], place: int) -> Cost:
     size, bits = min(place, HUGE), _bits(powers, place)
     each = rates.HALVING_TERM_SECONDS + bits * rates.HALVING_BIT_SECONDS
     return Cost.of(size * each * (1 + math.log2(len(powers)) / 4), size * (bits + rates.INTEGER_BYTES))
 
 
-def _sparse_cost(powers: list[Power], place: int, blocks: int) -> Cost:
+def _sparse_cost(powers: list[IntegerPower], place: int, blocks: int) -> Cost:
     bits, width = _bits(powers, place), min(_degree(powers, -1), place, HUGE) + rates.BLOCK_OVERHEAD
     each = rates.HALVING_TERM_SECONDS + bits * rates.BLOCK_BIT_SECONDS
     return Cost.of(blocks * width * place.bit_length() * each + bits * rates.RESULT_BIT_SECONDS, bits)
 
 
-def _in_integers(factor: Factor) -> Power:
+def _in_integers(factor: SeriesFactor) -> IntegerPower:
     scale = math.lcm(*(c.q for c, _ in factor.terms))
-    return Power({0: scale} | {int(e): int(c * scale) for c, e in factor.terms}, int(factor.power))
+    return IntegerPower({0: scale} | {int(e): int(c * scale) for c, e in factor.terms}, int(factor.power))
 
 
-def _degree(powers: list[Power], sign: int) -> int:
+def _degree(powers: list[IntegerPower], sign: int) -> int:
     return sum(max(power.terms) * abs(power.times) for power in powers if power.times * sign > 0)
 
 
-def _bits(powers: list[Power], place: int) -> float:
+def _bits(powers: list[IntegerPower], place: int) -> float:
     """About how many bits the numbers on the way have."""
     bits, poles = 1.0, 0
     for terms, count in powers:
@@ -105,7 +107,7 @@ def _bits(powers: list[Power], place: int) -> float:
     return bits + binomial_bits(place + poles, poles) / 2
 
 
-def _symbolic(factors: Sequence[Factor], place: int, unknowns: list[sp.Expr]) -> sp.Expr:
+def _symbolic(factors: Sequence[SeriesFactor], place: int, unknowns: list[sp.Expr]) -> sp.Expr:
     # A power R and its negative are one unknown.
     generators = list(dict.fromkeys(unknown.as_coeff_Mul()[1] for unknown in unknowns))
     size = min(place, 10**6)
@@ -122,7 +124,7 @@ def _symbolic(factors: Sequence[Factor], place: int, unknowns: list[sp.Expr]) ->
     return factored(from_mpoly(ring.constant(0) + _by_recurrence(factors, place, number), generators))
 
 
-def _by_recurrence(factors: Sequence[Factor], place: int, number: Any) -> Any:
+def _by_recurrence(factors: Sequence[SeriesFactor], place: int, number: Any) -> Any:
     """From a F' = Σ power · U, where U = F · aP'/P for each factor P. The cost ignores the powers."""
     one = number(sp.S.One)
     # With V = F/P, which obeys V = F - (P - 1) V, each U is aP' V. A window keeps the V still needed.
@@ -149,7 +151,7 @@ def _by_recurrence(factors: Sequence[Factor], place: int, number: Any) -> Any:
     return value
 
 
-def _dense_product(powers: list[Power], sign: int, place: int) -> fmpz_poly:
+def _dense_product(powers: list[IntegerPower], sign: int, place: int) -> fmpz_poly:
     level = [fmpz_poly([1])]
     for terms, count in powers:
         if count * sign > 0:
@@ -168,7 +170,7 @@ def _truncated_product(left: fmpz_poly, right: fmpz_poly, place: int) -> fmpz_po
     return left * right if left.degree() + right.degree() <= place else left.mul_low(right, place + 1)
 
 
-def _sparse_numerator(powers: list[Power], place: int) -> list[Block]:
+def _sparse_numerator(powers: list[IntegerPower], place: int) -> list[Block]:
     """The product of the positive powers, as dense runs with their lowest exponents."""
     ring = fmpz_mpoly_ctx.get(("a",), "lex")
     product = ring.constant(1)

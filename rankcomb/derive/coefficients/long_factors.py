@@ -9,9 +9,9 @@ import sympy as sp
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE
-from rankcomb.derive.domains import negative
 from rankcomb.derive.factorizations import factorizations
 from rankcomb.derive.monomials import as_monomial, never_negative
+from rankcomb.derive.open_signs import negative
 from rankcomb.errors import UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.symbolic.functions import (

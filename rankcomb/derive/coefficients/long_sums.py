@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from rankcomb.derive.domains import guarded
 from rankcomb.derive.inputs import Tail
-from rankcomb.derive.moments.range_sums import with_closed_ranges
+from rankcomb.derive.moments import with_closed_ranges
 from rankcomb.derive.monomials import always_integer, as_monomial, fresh_index, never_negative
+from rankcomb.derive.open_signs import guarded
 from rankcomb.symbolic.ranges import Sum, outer_range
 
 

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE
-from rankcomb.derive.factorizations import Factor, Factorization
+from rankcomb.derive.factorizations import Factorization, SeriesFactor
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import to_fmpq
@@ -50,7 +50,10 @@ def steps(part: Factorization, place: sp.Expr) -> list[Step]:
     below = [factor for factor in part.factors if factor.power < 0]
     if not below:
         geometric = ((sp.S.NegativeOne, sp.S.One),)
-        above, below = [*above, Factor(geometric, sp.S.One)], [Factor(geometric, sp.S.NegativeOne)]
+        above, below = (
+            [*above, SeriesFactor(geometric, sp.S.One)],
+            [SeriesFactor(geometric, sp.S.NegativeOne)],
+        )
     width = min(sum(_dense(factor).degree() * int(-factor.power) for factor in below), HUGE)
     require_within_limit(WHAT, seconds=width**3 * rates.POLES_SECONDS)
     divisor = math.prod((_dense(factor) ** int(-factor.power) for factor in below), start=fmpq_poly([1]))
@@ -73,7 +76,7 @@ def steps(part: Factorization, place: sp.Expr) -> list[Step]:
     return result
 
 
-def _dense(factor: Factor) -> fmpq_poly:
+def _dense(factor: SeriesFactor) -> fmpq_poly:
     return sum((fmpq_poly([to_fmpq(c)]).left_shift(int(e)) for c, e in factor.terms), fmpq_poly([1]))
 
 
@@ -83,7 +86,7 @@ def _split(exponent: sp.Expr) -> tuple[sp.Expr, int]:
     return sp.expand_mul(exponent - whole), int(whole)
 
 
-def _numerator(factors: list[Factor]) -> dict[tuple[sp.Expr, sp.Expr], dict[int, fmpq]]:
+def _numerator(factors: list[SeriesFactor]) -> dict[tuple[sp.Expr, sp.Expr], dict[int, fmpq]]:
     """The expanded product: under (L, scale), the rational multiples of scale · a^(L + e) for each e."""
     least: dict[sp.Expr, int] = {}
     for symbolic, whole in (_split(e) for factor in factors for _, e in factor.terms):

@@ -1,28 +1,46 @@
-"""Guessing a formula or a recurrence from the first terms of a sequence."""
+"""Guessing a formula or a recurrence from the first terms of a sequence, or from a table."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Set
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from typing import Any
 
 import sympy as sp
 
 from rankcomb.arguments import whole_number
-from rankcomb.derive.guessing.conjectures import TERM, Guess
+from rankcomb.derive.confirming import confirmed
+from rankcomb.derive.guessing.conjectures import TERM, Guess, as_tuple
 from rankcomb.derive.guessing.number_sequences import NumberGuesser
 from rankcomb.derive.guessing.q_sequences import QGuesser
+from rankcomb.derive.guessing.two_indices import TableGuesser
 from rankcomb.derive.inputs import Expression, Variable, read_expressions, require_symbol
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.numerics.rational_functions import cancelled, is_quotient, to_fmpq, to_quotient
+from rankcomb.numerics.rational_functions import cancelled, factored, is_quotient, to_fmpq, to_quotient
 from rankcomb.symbolic.ranges import evaluated
+from rankcomb.symbolic.terms import ZERO
+
+Table = dict[tuple[int, ...], sp.Expr]
+
+# From the narrowest kind of formula to the widest.
+KINDS = ("polynomial", "quasi-polynomial", "rational")
+CONFIRMED_TERMS = 4
 
 
 def guess(
-    terms: Iterable[Expression], n: Variable = "n", start: int = 0, confirm: int | None = None
+    terms: Iterable[Any] | Mapping[Any, Expression],
+    n: Variable | Sequence[Variable] = "n",
+    start: int | Sequence[int] = 0,
+    confirm: int | None = None,
 ) -> Guess | None:
     """A conjecture for the sequence u(start), u(start + 1), ..., or None if nothing is confirmed.
 
     From rational numbers: a polynomial, quasi-polynomial, rational, hypergeometric or exponential
-    formula, or else a linear recurrence with polynomial coefficients. From polynomials or rational
-    functions in one symbol: a q-product, or else a q-recurrence.
+    formula, or else a linear recurrence with polynomial coefficients. From polynomials in other
+    symbols: a formula for each of their coefficients. From polynomials or rational functions in one
+    symbol, failing that: a q-product, or else a q-recurrence.
+
+    With a pair of indices `n`, the terms are a dict from pairs, or a list of rows. The guess is a
+    polynomial, rational or hypergeometric formula, or else a recurrence such as that of a triangle.
 
     A guess must predict terms that played no part in finding it: at least `confirm` of them. The default
     is 2 polynomials or 3 numbers, and more numbers where they are small enough to hit by chance.
@@ -32,47 +50,145 @@ def guess(
       u(n) = factorial(2*n)/(factorial(n)*factorial(n + 1))  for n >= 0
     >>> guess([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]) is None
     True
+    >>> guess({(m, n): m * n * (m + n + 1) for m in range(5) for n in range(5)}, ("m", "n")).expr
+    m*n*(m + n + 1)
     """
-    start = whole_number("start", start, least=None)
     confirm = None if confirm is None else whole_number("confirm", confirm, least=1)
-    index, values = _read_terms(terms, n)
-    symbols = set().union(*(value.free_symbols for value in values))
+    indices, table = _read_table(terms, n, start)
+    found = (_of_sequence if len(indices) == 1 else _of_pairs)(table, indices, confirm)
+    return found and _confirmed(found, table)
+
+
+def _of_sequence(table: Table, indices: tuple[sp.Symbol, ...], confirm: int | None) -> Guess | None:
+    (index,), (start,), values = indices, min(table), list(table.values())
+    if gaps := [place for place in range(start, start + len(table)) if (place,) not in table]:
+        raise InputError(
+            f"the terms of a sequence must follow one another, but {index} = {gaps[0]} is missing"
+        )
+    symbols = sp.Tuple(*values).free_symbols
     zeros = next((i for i, value in enumerate(values) if value != 0), 0)
+    if found := _by_coefficients(
+        values, lambda numbers: NumberGuesser(numbers, index, start, confirm).formula()
+    ):
+        return found
+    if len(symbols) > 1:
+        raise UnsupportedError(
+            f"the terms have the symbols {sorted(map(str, symbols))}, and some coefficient has no formula;"
+            " any other guess needs terms in one symbol"
+        )
     if symbols:
         (q,) = symbols
         quotients = [to_quotient(value, q) for value in values[zeros:]]
         found = QGuesser(quotients, q, index, start + zeros, confirm).recurrence()
     else:
-        numbers = [to_fmpq(value) for value in values]
-        if found := NumberGuesser(numbers, index, start, confirm).formula():
-            return found
-        later = NumberGuesser(numbers[zeros:], index, start + zeros, confirm)
+        later = NumberGuesser(list(map(to_fmpq, values[zeros:])), index, start + zeros, confirm)
         found = (later.formula() if zeros else None) or later.recurrence()
     return found and _over_leading_zeros(found, start)
 
 
-def _read_terms(terms: Iterable[Expression], n: Variable) -> tuple[sp.Symbol, list[sp.Expr]]:
-    if isinstance(terms, str | bytes | Mapping | Set) or not isinstance(terms, Iterable):
-        raise InputError(f"terms must be a list of numbers or of polynomials, not {terms!r}")
-    index, *values = read_expressions(n=n, **{f"term {i}": term for i, term in enumerate(terms, 1)})
-    require_symbol(index, "the index n")
-    if not values:
+def _of_pairs(table: Table, indices: tuple[sp.Symbol, ...], confirm: int | None) -> Guess | None:
+    def guesser(numbers: list[Any]) -> TableGuesser:
+        entries = {(m, n): number for (m, n), number in zip(table, numbers, strict=True)}
+        return TableGuesser(entries, (indices[0], indices[1]), confirm)
+
+    values = list(table.values())
+    found = _by_coefficients(values, lambda numbers: guesser(numbers).formula())
+    if found or sp.Tuple(*values).free_symbols:
+        return found
+    whole = guesser(list(map(to_fmpq, values)))
+    return whole.product() or whole.recurrence()
+
+
+def _by_coefficients(values: list[sp.Expr], formula: Callable[[list[Any]], Guess | None]) -> Guess | None:
+    """A formula for polynomials, from one for the multiple of each monomial. A number is its own multiple."""
+    multiples = [value.as_coefficients_dict() for value in values]
+    found = {}
+    # A monomial that comes in late is the quickest to fail.
+    for monomial in dict.fromkeys(monomial for term in reversed(multiples) for monomial in term):
+        if not (part := formula([to_fmpq(sp.S(term.get(monomial, 0))) for term in multiples])):
+            return None
+        found[monomial] = part
+    parts = list(found.values())
+    if list(found) == [1]:
+        return parts[0]
+    expr, kind = (
+        sp.Add(*(m * part.expr for m, part in found.items())),
+        max((p.kind for p in parts), key=KINDS.index),
+    )
+    return dataclasses.replace(parts[0], expr=factored(expr), kind=kind, spare=min(p.spare for p in parts))
+
+
+def _confirmed(found: Guess, table: Table) -> Guess:
+    """The guess was fitted to numbers. Its sympy form must give them too."""
+    indices, equation = as_tuple(found.n), found.equation
+    gaps = []
+    for place in table:
+        point = dict(zip(indices, map(sp.Integer, place), strict=True))
+        calls = {call: tuple(map(int, call.xreplace(point).args)) for call in equation.atoms(TERM)}
+        if all(bound.xreplace(point) >= 0 for bound in found.domain) and set(calls.values()) <= set(table):
+            gap = (equation.lhs - equation.rhs).xreplace({call: table[at] for call, at in calls.items()})
+            gaps.append(confirmed(gap, ZERO, [dict(zip(map(str, indices), place, strict=True))]))
+        if len(gaps) == CONFIRMED_TERMS:
+            break
+    return found
+
+
+def _read_table(terms: Any, n: Any, start: Any) -> tuple[tuple[sp.Symbol, ...], Table]:
+    names = n.split(",") if isinstance(n, str) else list(n) if isinstance(n, list | tuple) else [n]
+    if len(names) not in (1, 2):
+        raise UnsupportedError(f"a guess has one index or two, not {len(names)}")
+    placed = _placed(terms, len(names), start)
+    if not placed:
         raise InputError("there are no terms to guess from")
-    values = [evaluated(value) for value in values]
-    symbols = set().union(*(value.free_symbols for value in values))
-    if index in symbols:
-        raise InputError(f"the terms contain {index}, the name of the index; choose another index")
-    for value in values:
-        if len(symbols) > 1 or not is_quotient(value, *symbols):
-            culprit = (
-                f"they have the symbols {sorted(map(str, symbols))}"
-                if len(symbols) > 1
-                else f"one is {value}"
+    numbered = len(names) == 1 and not isinstance(terms, Mapping)
+    labels = [f"term {i}" if numbered else f"the term at {place}" for i, place in enumerate(placed, 1)]
+    arguments = dict(zip(("n", "the second index"), names, strict=False)) | dict(
+        zip(labels, placed.values(), strict=True)
+    )
+    read = read_expressions(**arguments)
+    indices, values = tuple(read[: len(names)]), list(map(evaluated, read[len(names) :]))
+    symbols = sp.Tuple(*values).free_symbols
+    for index in indices:
+        require_symbol(index, "the index n")
+        if index in symbols:
+            raise InputError(f"the terms contain {index}, the name of the index; choose another index")
+    if len(set(indices)) < len(indices):
+        raise InputError(f"the two indices need different names, but both are {indices[0]}")
+    if culprits := [value for value in values if not is_quotient(value, *symbols)]:
+        raise UnsupportedError(
+            f"the terms must be rational numbers or rational functions, but one is {culprits[0]}"
+        )
+    return indices, dict(sorted(zip(placed, map(cancelled, values), strict=True)))
+
+
+def _placed(terms: Any, count: int, start: Any) -> dict[tuple[int, ...], Any]:
+    """Each term under its indices. One `start` for rows is that of the first index."""
+    whole = functools.partial(whole_number, least=None)
+    if isinstance(terms, Mapping):
+        if start != 0:
+            raise InputError("the keys of a dict say where its terms start, so leave out `start`")
+        if stray := [key for key in terms if len(as_tuple(key)) != count]:
+            wanted = (
+                "a pair" if count == 2 else 'one integer; for pairs, name two indices, such as ("m", "n")'
             )
-            raise UnsupportedError(
-                f"the terms must be rational numbers, or rational functions of one symbol, but {culprit}"
-            )
-    return index, [cancelled(value) for value in values]
+            raise InputError(f"the key {stray[0]!r} must be {wanted}")
+        return {tuple(whole("an index", i) for i in as_tuple(key)): term for key, term in terms.items()}
+    starts = [whole("start", value) for value in (start if isinstance(start, list | tuple) else [start])]
+    if len(starts) not in (1, count):
+        raise InputError(
+            f"start has {len(starts)} numbers, for {'two indices' if count == 2 else 'one index'}"
+        )
+    outer = enumerate(_listed(terms, "terms must be a list of numbers or of polynomials"), starts[0])
+    if count == 1:
+        return {(i,): term for i, term in outer}
+    rows = ((i, _listed(row, "with two indices, each row must be a list")) for i, row in outer)
+    return {(i, j): term for i, row in rows for j, term in enumerate(row, [*starts, 0][1])}
+
+
+def _listed(terms: Any, demand: str) -> Iterable[Any]:
+    if isinstance(terms, str | bytes | Mapping | Set) or not isinstance(terms, Iterable):
+        raise InputError(f"{demand}, not {terms!r}")
+    return terms
 
 
 def _over_leading_zeros(found: Guess, start: int) -> Guess:

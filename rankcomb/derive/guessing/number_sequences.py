@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly
 
 from rankcomb.derive.guessing.conjectures import TERM, Guess
 from rankcomb.derive.guessing.relations import Number, System, least_size, sole_relation
-from rankcomb.derive.guessing.solutions import exponential_formula, product_formula
+from rankcomb.derive.guessing.solutions import Leg, exponential_formula, product_formulas
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.numerics.rational_functions import evaluate_at, factored, to_rational
 
@@ -181,7 +181,7 @@ class NumberGuesser:
                 return None
         if order == 1 and multiples[0] and not singular:
             ratio = factored(-evaluate_at(multiples[0], self.n) / evaluate_at(multiples[1], self.n))
-            formula = product_formula(to_rational(self.values[0]), ratio, self.n, self.start)
+            formula = product_formulas(to_rational(self.values[0]), [Leg(ratio, self.n, self.start)])[0]
             return self._guess(formula, "hypergeometric", len(spare))
         constants = [multiple[0] for multiple in multiples]
         if degree == 0 and (solved := exponential_formula(constants, self.values, self.n, self.start)):

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from rankcomb.derive.guessing.conjectures import Guess
 from rankcomb.derive.guessing.number_sequences import recurrence_equation
 from rankcomb.derive.guessing.relations import Number, System, least_size, sole_relation
-from rankcomb.derive.guessing.solutions import product_formula
+from rankcomb.derive.guessing.solutions import Leg, product_formulas
 from rankcomb.numerics.rational_functions import evaluate_at, factored, from_mpoly
 
 DEFAULT_SPARE = 2
@@ -66,7 +66,7 @@ class QGuesser:
         weights = [from_mpoly(multiple, [x, self.q]) for multiple in multiples]
         if order == 1 and multiples[0]:
             ratio = in_n(factored(-weights[0] / weights[1]))
-            formula = product_formula(self._term(0), ratio, self.n, self.start)
+            formula = product_formulas(self._term(0), [Leg(ratio, self.n, self.start)])[0]
             return Guess(formula, "q-product", self.n, self.start, spare)
         equation = recurrence_equation(weights, self.n, in_n)
         initial = {self.start + i: self._term(i) for i in range(order)}

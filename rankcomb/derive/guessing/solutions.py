@@ -2,13 +2,16 @@
 
 import contextlib
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from rankcomb.derive.monomials import fresh_index
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
+from rankcomb.errors import InputError
 from rankcomb.numerics.rational_functions import to_fmpq
 from rankcomb.prover.kernel.field import Field, Ratio, constant
 from rankcomb.prover.kernel.refusals import Rejected
@@ -19,7 +22,7 @@ from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.symbolic.algebra import mul
 from rankcomb.symbolic.conversion import from_sympy, to_sympy
 from rankcomb.symbolic.functions import qbinomial, qpochhammer
-from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.ranges import Product
 from rankcomb.symbolic.terms import SIGNATURES, Term, mentions
 
@@ -27,19 +30,43 @@ from rankcomb.symbolic.terms import SIGNATURES, Term, mentions
 FACTORIALS = {sp.factorial: 1, qpochhammer: 1, sp.RisingFactorial: 2, sp.binomial: 3, qbinomial: 3}
 
 
-def product_formula(first: sp.Expr, ratio: sp.Expr, n: sp.Symbol, start: int) -> sp.Expr:
-    """The u with u(start) = first and u(n+1) = ratio · u(n): in factorials or q-Pochhammers, or a product."""
-    i, symbols = fresh_index(first, ratio, n), sp.Tuple(first, ratio, n).free_symbols
-    ratio, last = ratio.xreplace({n: i}), Polynomial.of(n.name) - 1
-    region = Region(frozenset([n.name])).where(last + 1 - start)
-    with contextlib.suppress(Rejected):
-        if closed := closed_product(from_sympy(ratio), i.name, Polynomial.of(start), last, region):
-            whole = mul(from_sympy(first), closed)
-            names = {symbol.name: symbol for symbol in symbols}
-            choices = [to_sympy(term, names) for term in (_tidied(whole, region), simplified(whole, region))]
-            powers, rest = min(choices, key=_factorials).as_independent(*FACTORIALS, sp.Add, as_Add=False)
-            return sp.powsimp(powers, combine="base") * rest
-    return first * Product(ratio, (i, start, n - 1))
+class Leg(NamedTuple):
+    """From index = start on, each step of the index multiplies a term by `ratio`."""
+
+    ratio: sp.Expr
+    index: sp.Symbol
+    start: int
+
+
+def product_formulas(first: sp.Expr, legs: Sequence[Leg], bounds: Sequence[sp.Expr] = ()) -> list[sp.Expr]:
+    """Candidates for `first` times all steps: in factorials or q-Pochhammers, and last as plain products."""
+    everything = sp.Tuple(first, *(part for leg in legs for part in leg))
+    i, names = fresh_index(everything), {symbol.name: symbol for symbol in everything.free_symbols}
+    factors = [leg.ratio.xreplace({leg.index: i}) for leg in legs]
+    products = [
+        Product(factor, (i, leg.start, leg.index - 1)) for factor, leg in zip(factors, legs, strict=True)
+    ]
+    formulas = []
+    with contextlib.suppress(Rejected, InputError):
+        edges = [_polynomial(bound) for bound in (*bounds, *(leg.index - leg.start for leg in legs))]
+        region = Region(frozenset(leg.index.name for leg in legs)).where(*edges)
+        parts = [
+            closed_product(from_sympy(factor), i.name, Polynomial.of(start), _polynomial(index - 1), region)
+            for factor, (_, index, start) in zip(factors, legs, strict=True)
+        ]
+        if None not in parts:
+            whole = mul(from_sympy(first), *filter(None, parts))
+            for term in (_tidied(whole, region), simplified(whole, region)):
+                powers, rest = to_sympy(term, names).as_independent(*FACTORIALS, sp.Add, as_Add=False)
+                formulas.append(sp.powsimp(powers, combine="base") * rest)
+    # Binomials read better than factorials in two indices, and worse in one.
+    return [*sorted(formulas[:: -1 if bounds else 1], key=_factorials), sp.Mul(first, *products)]
+
+
+def _polynomial(expr: sp.Expr) -> Polynomial:
+    polynomial = as_polynomial(from_sympy(expr))
+    assert polynomial is not None
+    return polynomial
 
 
 def _tidied(term: Term, region: Region) -> Term:

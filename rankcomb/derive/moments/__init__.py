@@ -1,1 +1,5 @@
 """Moments and cumulants of the law that a generating function counts."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

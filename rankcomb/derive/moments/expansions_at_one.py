@@ -8,9 +8,9 @@ from typing import TypeVar
 
 import sympy as sp
 
-from rankcomb.derive.domains import Domain, OpenSign
-from rankcomb.derive.moments.range_sums import Point, Range
+from rankcomb.derive.moments.range_sums import IndexRange, Point
 from rankcomb.derive.monomials import as_monomial, fresh_index
+from rankcomb.derive.open_signs import Domain, OpenSign
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, power_sum
 from rankcomb.symbolic.faithful import binomial
@@ -189,7 +189,7 @@ class Expander:
         self,
         operation: sp.Sum | sp.Product,
         single: Callable[[sp.Expr], Part],
-        whole: Callable[[Expansion | None, Range], Part],
+        whole: Callable[[Expansion | None, IndexRange], Part],
     ) -> list[Part]:
         """A range by its `single` terms if it is short, or else by `whole` stretches of like terms."""
         term, bound, low, high = outer_range(operation)
@@ -203,7 +203,7 @@ class Expander:
             )
             try:
                 stretches = self._stretches(
-                    term.subs(bound, index + shift), Range(index, low - shift, high - shift)
+                    term.subs(bound, index + shift), IndexRange(index, low - shift, high - shift)
                 )
                 return [whole(*stretch) for stretch in stretches]
             except UnsupportedError:
@@ -211,7 +211,7 @@ class Expander:
                     raise
         return [single(each) for each in unrolled(term, bound, low, low + length - 1, self.a)]
 
-    def _stretches(self, term: sp.Expr, over: Range) -> Iterator[tuple[Expansion | None, Range]]:
+    def _stretches(self, term: sp.Expr, over: IndexRange) -> Iterator[tuple[Expansion | None, IndexRange]]:
         """The range, cut wherever a part of the term becomes zero or empty."""
         if self.domain.holds(-over.length):
             return
@@ -234,7 +234,7 @@ class Expander:
         else:
             yield found, over
 
-    def _added_over(self, term: Expansion | None, over: Range) -> list[Summand]:
+    def _added_over(self, term: Expansion | None, over: IndexRange) -> list[Summand]:
         if term is None:
             return []
         weight = _as_polynomials(term.mass())
@@ -246,7 +246,7 @@ class Expander:
         early = _early([term.offset - term.offset.subs(over.index, over.low), term.step], over)
         return [(series, term.offset.subs(over.index, over.low), _common_step(early))]
 
-    def _multiplied_over(self, term: Expansion | None, over: Range) -> Expansion | None:
+    def _multiplied_over(self, term: Expansion | None, over: IndexRange) -> Expansion | None:
         if term is None:
             return None if self.domain.decide(over.length - 1) else self.of(sp.S.One)
 
@@ -270,7 +270,7 @@ def _as_polynomials(expr: sp.Expr) -> sp.Expr:
     )
 
 
-def _early(exprs: list[sp.Expr], over: Range) -> list[sp.Expr]:
+def _early(exprs: list[sp.Expr], over: IndexRange) -> list[sp.Expr]:
     count = min(over.length, TERMS_FOR_STEP) if over.length.is_Integer else TERMS_FOR_STEP
     return [expr.subs(over.index, over.low + j) for expr in exprs for j in range(count)]
 

@@ -14,7 +14,6 @@ from flint import fmpq_poly
 from rankcomb.arguments import whole_number
 from rankcomb.counting.costs import rates
 from rankcomb.derive.confirming import value_at
-from rankcomb.derive.domains import Domain, by_cases, first_case
 from rankcomb.derive.inputs import Expression, Tail, Variable, read_gf, require_tail
 from rankcomb.derive.moments.expansions_at_one import (
     Expander,
@@ -24,6 +23,7 @@ from rankcomb.derive.moments.expansions_at_one import (
     moments_from_cumulants,
 )
 from rankcomb.derive.moments.range_sums import Point, with_closed_ranges
+from rankcomb.derive.open_signs import Domain, by_cases, first_case
 from rankcomb.derive.plain_values import Quotient, Source
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit

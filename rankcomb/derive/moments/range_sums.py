@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from rankcomb.counting.costs import rates
-from rankcomb.derive.domains import Domain
+from rankcomb.derive.open_signs import Domain
 from rankcomb.derive.sums.derivations import closed_form
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, power_sum
@@ -24,7 +24,7 @@ Point = tuple[tuple[sp.Symbol, int], ...]
 
 
 @dataclass(frozen=True)
-class Range:
+class IndexRange:
     """low <= index <= high, where low <= high + 1. Each of the `facts` is >= 0 on it."""
 
     index: sp.Symbol
@@ -85,7 +85,7 @@ class Range:
 
 
 @functools.lru_cache(maxsize=256)
-def _proved_ratio(weight: sp.Expr, over: Range, domain: Domain) -> tuple[sp.Expr, sp.Expr] | None:
+def _proved_ratio(weight: sp.Expr, over: IndexRange, domain: Domain) -> tuple[sp.Expr, sp.Expr] | None:
     """Polynomials P and Q in the index j with Q w(j+1) = P w(j), short of the end of the range."""
     j = over.index
     if (ratio := sp.hypersimp(weight, j)) is None:

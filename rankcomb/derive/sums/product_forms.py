@@ -14,7 +14,7 @@ import sympy as sp
 from flint import fmpz_poly
 from sympy.ntheory.modular import solve_congruence
 
-from rankcomb.derive.coefficients.cases import linear_on_classes
+from rankcomb.derive.coefficients import linear_on_classes
 from rankcomb.derive.confirming import confirmed
 from rankcomb.derive.factorizations import Factorization, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions

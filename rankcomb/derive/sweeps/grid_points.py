@@ -50,7 +50,7 @@ class Axis(NamedTuple):
         return abs(self.values[place]) if self.numeric else place
 
 
-class Grid:
+class ParameterGrid:
     """Each range is an iterable, or a function of the names before it that returns one."""
 
     def __init__(self, ranges: dict[str, Any]) -> None:
@@ -164,7 +164,9 @@ class _Batch:
     cause: Exception | None = None
 
 
-def evaluations(function: Callable[..., Any], grid: Grid, executor: Any, progress: bool | None) -> Results:
+def evaluations(
+    function: Callable[..., Any], grid: ParameterGrid, executor: Any, progress: bool | None
+) -> Results:
     """(Size, point, value), in the order of the grid whatever the executor."""
     if executor is None:
         results = _here(function, grid)
@@ -184,7 +186,7 @@ def _failure(point: Point, error: Exception) -> str:
     return f"at {written(point)}: {type(error).__name__}: {error}"
 
 
-def _here(function: Callable[..., Any], grid: Grid) -> Results:
+def _here(function: Callable[..., Any], grid: ParameterGrid) -> Results:
     for size, point in grid:
         try:
             value = function(**point)
@@ -193,7 +195,7 @@ def _here(function: Callable[..., Any], grid: Grid) -> Results:
         yield size, point, value
 
 
-def _elsewhere(function: Callable[..., Any], grid: Grid, pool: Any) -> Results:
+def _elsewhere(function: Callable[..., Any], grid: ParameterGrid, pool: Any) -> Results:
     points, length, finished = iter(grid), 1, 0
     pending: deque[tuple[list[tuple[Any, Point]], Future[_Batch]]] = deque()
     try:

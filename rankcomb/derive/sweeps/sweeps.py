@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rankcomb.arguments import is_collection, require_function
-from rankcomb.derive.sweeps.grid_points import Grid, evaluations
+from rankcomb.derive.sweeps.grid_points import ParameterGrid, evaluations
 from rankcomb.errors import InputError
 from rankcomb.prover.verdict import Verdict
 
@@ -90,9 +90,9 @@ class _Judge:
         return _Failure(None if answer == False else str(answer))  # noqa: E712 (numpy's and sympy's too)
 
 
-def _grid(function: Any, ranges: dict[str, Any]) -> Grid:
+def _grid(function: Any, ranges: dict[str, Any]) -> ParameterGrid:
     require_function("the first argument", function, ", ".join(ranges) or "the point")
-    grid = Grid(ranges)
+    grid = ParameterGrid(ranges)
     try:
         inspect.signature(function).bind(**ranges)
     except TypeError as error:
@@ -104,7 +104,7 @@ def _grid(function: Any, ranges: dict[str, Any]) -> Grid:
     return grid
 
 
-def _name(function: Any, grid: Grid) -> str:
+def _name(function: Any, grid: ParameterGrid) -> str:
     name = getattr(function, "__name__", "")
     return f"{name if name.isidentifier() else 'predicate'}({', '.join(grid.names)})"
 
@@ -113,7 +113,7 @@ def _points(count: int) -> str:
     return f"{count:,} point{'s' * (count != 1)}"
 
 
-def _finished(grid: Grid, done: int, size: Any) -> str:
+def _finished(grid: ParameterGrid, done: int, size: Any) -> str:
     return f"the first {_points(done)} of {grid}: {grid.below(size)}" if done else "no point"
 
 

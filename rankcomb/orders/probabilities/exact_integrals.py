@@ -15,7 +15,7 @@ from rankcomb.errors import UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import Size
 from rankcomb.orders.probabilities.density_pieces import Piece, X, compare, intervals
-from rankcomb.orders.probabilities.sums import exact_sum
+from rankcomb.orders.probabilities.weighted_sums import exact_sum
 from rankcomb.progress import track
 
 # (a, b) → c

@@ -18,8 +18,8 @@ from rankcomb.orders.probabilities.alternatives import Alternative
 from rankcomb.orders.probabilities.estimates import MONTE_CARLO, QUADRATURE
 from rankcomb.orders.probabilities.probabilities import choose_method, order_table, require_listable
 from rankcomb.orders.probabilities.simulation import SimulatedEntries, count_orders, insertion_weights
-from rankcomb.orders.probabilities.sums import weighted_sum
 from rankcomb.orders.probabilities.tables import OrderTable, entry, read_table
+from rankcomb.orders.probabilities.weighted_sums import weighted_sum
 from rankcomb.progress import track
 
 

@@ -11,7 +11,7 @@ from rankcomb.errors import InputError
 from rankcomb.orders.lattices.dominance import all_orders
 from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.probabilities.simulation import SimulatedEntries
-from rankcomb.orders.probabilities.sums import weighted_sum
+from rankcomb.orders.probabilities.weighted_sums import weighted_sum
 
 SHOWN_ROWS = 20
 

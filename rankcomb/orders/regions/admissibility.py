@@ -13,8 +13,8 @@ from rankcomb.orders.notation import Ranks
 from rankcomb.orders.probabilities.density_pieces import read_number, without_floats
 from rankcomb.orders.probabilities.estimates import MONTE_CARLO, Estimate
 from rankcomb.orders.probabilities.probabilities import require_listable
-from rankcomb.orders.probabilities.sums import exceeds_everywhere, weighted_sum
 from rankcomb.orders.probabilities.tables import entry, read_table
+from rankcomb.orders.probabilities.weighted_sums import exceeds_everywhere, weighted_sum
 from rankcomb.orders.regions.region import read_region
 from rankcomb.progress import track
 

@@ -24,7 +24,7 @@ from rankcomb.orders.probabilities.estimates import (
 )
 from rankcomb.orders.probabilities.probabilities import EXACT, METHODS, choose_method, compute, simulate
 from rankcomb.orders.probabilities.simulation import SimulatedEntries
-from rankcomb.orders.probabilities.sums import weighted_sum
+from rankcomb.orders.probabilities.weighted_sums import weighted_sum
 from rankcomb.orders.regions.region import Region, read_region, rejects
 from rankcomb.orders.regions.tails import Cuts, TailRegion
 from rankcomb.orders.walks import Scoring, exact_lehmann_cdf, integrated_cdf, lehmann_cdf

@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 import rankcomb as rc
+from rankcomb.derive.quasipolynomials import QuasiPolynomial
 
 n, q = sp.symbols("n q")
 u = sp.Function("u")
@@ -91,6 +92,27 @@ def test_q_guesses(kind, count, term):
             found.expr.subs(q, 3), kind, n, 0, 0, {i: v.subs(q, 3) for i, v in found.initial_values.items()}
         )
         assert predicted(numeric, index) == expected
+
+
+def test_polynomials_in_other_symbols_get_a_formula():
+    x = sp.Symbol("x")
+    for term in ((q + n) ** 2, n * q + n**2 * x * q + 1, q / (n + 1) + n):
+        found = rc.guess([term.subs(n, i) for i in range(8)])
+        assert sp.cancel(found.expr - term) == 0
+        assert found.kind == ("polynomial" if term.is_polynomial() else "rational")
+
+
+def test_a_dict_of_one_index():
+    assert rc.guess(rc.derive.tabulate(lambda n: n * n, n=range(3, 10))).given == "n >= 3"
+    assert rc.guess({i: i * i for i in (5, 4, 3, 2, 1, 6)}).expr == n**2
+    with pytest.raises(rc.InputError, match="n = 0 is missing"):
+        rc.guess({-1: 1, 1: 1, 2: 4})
+
+
+def test_a_formula_that_sympy_spoils_is_withheld(monkeypatch):
+    monkeypatch.setattr(QuasiPolynomial, "expr", lambda self, n: n)
+    with pytest.raises(rc.UnsupportedError, match="withheld"):
+        rc.guess([i * i for i in range(9)])
 
 
 def test_random_hypergeometric_terms():

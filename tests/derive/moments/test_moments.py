@@ -9,7 +9,7 @@ from derive.series_oracle import at, counts, read_off, value_of
 from scipy.stats import norm
 
 import rankcomb as rc
-from rankcomb.derive.domains import Domain
+from rankcomb.derive.open_signs import Domain
 
 
 def enumerated_moment(terms, r, centre=0):

@@ -10,8 +10,8 @@ from flint import fmpq_poly
 
 from rankcomb.counting.costs import rates
 from rankcomb.derive.coefficients.partial_fractions import WHAT, Step
-from rankcomb.derive.domains import guarded, negative
 from rankcomb.derive.monomials import never_negative
+from rankcomb.derive.open_signs import guarded, negative
 from rankcomb.derive.quasipolynomials import QuasiPolynomial, join_parts
 from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import to_fmpq, to_rational

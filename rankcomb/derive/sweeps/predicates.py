@@ -18,7 +18,7 @@ from rankcomb.symbolic.ranges import evaluated
 
 
 @dataclass(frozen=True, repr=False)
-class Shape:
+class ShapeCheck:
     """True or false, like a bool. When false, `witness` maps the places at fault to their coefficients."""
 
     name: str
@@ -34,7 +34,7 @@ class Shape:
         return f"not {self.name}: " + ", ".join(faults)
 
 
-def is_symmetric(coefficients: Any) -> Shape:
+def is_symmetric(coefficients: Any) -> ShapeCheck:
     """Whether the coefficients, from the first that is not 0 to the last, read the same backwards.
 
     They may be a list, a polynomial in one symbol (sympy or text) or a distribution of `rankcomb.null`.
@@ -50,10 +50,10 @@ def is_symmetric(coefficients: Any) -> Shape:
             return _fails("symmetric", places, values, [i, len(values) - 1 - i])
     if len(values) % 2 and 2 * places[len(values) // 2] != places[0] + places[-1]:
         return _fails("symmetric", places, values, [0, len(values) // 2, len(values) - 1])
-    return Shape("symmetric")
+    return ShapeCheck("symmetric")
 
 
-def is_unimodal(coefficients: Any) -> Shape:
+def is_unimodal(coefficients: Any) -> ShapeCheck:
     """Whether the coefficients never rise after a fall. They are read as for `is_symmetric`.
 
     >>> is_unimodal([1, 3, 2, 2, 4])
@@ -66,10 +66,10 @@ def is_unimodal(coefficients: Any) -> Shape:
             fall = i
         elif following > value and fall is not None:
             return _fails("unimodal", places, values, [fall, i, i + 1])
-    return Shape("unimodal")
+    return ShapeCheck("unimodal")
 
 
-def is_log_concave(coefficients: Any) -> Shape:
+def is_log_concave(coefficients: Any) -> ShapeCheck:
     """Whether c[i]² >= c[i-1]·c[i+1] throughout, with no 0 inside. They are read as for `is_symmetric`.
 
     >>> is_log_concave("f(4, 2, a)")
@@ -82,11 +82,11 @@ def is_log_concave(coefficients: Any) -> Shape:
             return _fails("log-concave", places, values, [i - 1, i, following])
         if values[i] ** 2 < values[i - 1] * values[i + 1]:
             return _fails("log-concave", places, values, [i - 1, i, i + 1])
-    return Shape("log-concave")
+    return ShapeCheck("log-concave")
 
 
-def _fails(shape: str, places: list[Any], values: list[Any], at: list[int]) -> Shape:
-    return Shape(shape, {places[i]: values[i] for i in at})
+def _fails(shape: str, places: list[Any], values: list[Any], at: list[int]) -> ShapeCheck:
+    return ShapeCheck(shape, {places[i]: values[i] for i in at})
 
 
 def _read(coefficients: Any) -> tuple[list[Any], list[Any]]:

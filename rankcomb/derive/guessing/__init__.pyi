@@ -1,0 +1,2 @@
+from .conjectures import Guess as Guess
+from .guessing import guess as guess
