@@ -62,9 +62,7 @@ def command(
     if not re.fullmatch(r" *[-+]?\d+ *(, *[-+]?\d+ *)?", start):
         raise click.BadParameter(f"{start!r} is neither an integer nor a pair of them", param_hint="--start")
     words = terms if terms not in ((), ("-",)) else _read_input()
-    rows = (
-        [row for word in words for part in _rows(word) if (row := _split((part,)))] if "," in index else None
-    )
+    rows = _rows(words) if "," in index else None
     values = _split(words) if rows is None else [value for row in rows for value in row]
     found = rc.guess(values if rows is None else rows, index, tuple(map(int, start.split(","))), confirm)
     verdict = None
@@ -91,14 +89,17 @@ def _read_input() -> tuple[str, ...]:
     if sys.stdin.isatty():
         raise click.UsageError("give the terms, such as: rankcomb guess 1 1 2 5 14 42 132")
     try:
-        return tuple(sys.stdin.read().lstrip("\ufeff").splitlines())
+        content = sys.stdin.buffer.read()
+        return tuple(content.decode(json.detect_encoding(content)).splitlines())
     except UnicodeDecodeError:
         raise InputError("standard input is not text") from None
 
 
-def _rows(word: str) -> list[str]:
-    """A line may hold several rows, apart by semicolons or each in its own brackets."""
-    return [row.strip(" ,") for row in re.split(r";|[\]}]", word)]
+def _rows(words: tuple[str, ...]) -> list[list[str]]:
+    """A row for each word or line. One alone may hold several, in brackets or apart by semicolons."""
+    ends = r"[\]}]\s*,?" + "|;" * (len(words) == 1)
+    rows = (_split((part.replace(";", ","),)) for word in words for part in re.split(ends, word))
+    return list(filter(None, rows))
 
 
 def _split(words: tuple[str, ...]) -> list[str]:
@@ -106,6 +107,8 @@ def _split(words: tuple[str, ...]) -> list[str]:
     terms = []
     for word in words:
         text, depth, begin = word.strip().lstrip("[{ ").rstrip("]}") + ",", 0, 0
+        if re.search(r"(^|,)\s*,\s*[^,\s]", text):
+            raise InputError(f"a term is missing in {word.strip()!r}, which would shift those after it")
         for place, character in enumerate(text):
             depth += (character == "(") - (character == ")")
             if character == "," and (depth == 0 or place == len(text) - 1):

@@ -6,9 +6,13 @@ from typing import Any, Literal, TypeAlias
 import sympy as sp
 
 from rankcomb.arguments import require_choice
+from rankcomb.derive.monomials import fresh_index, never_negative
 from rankcomb.errors import InputError
 from rankcomb.symbolic.conversion import parse
-from rankcomb.symbolic.ranges import written_out
+from rankcomb.symbolic.defined import DefinedFunction
+from rankcomb.symbolic.definitions import is_named
+from rankcomb.symbolic.functions import qpochhammer
+from rankcomb.symbolic.ranges import Sum, written_out
 
 Expression: TypeAlias = sp.Expr | str | int | Fraction
 Variable: TypeAlias = sp.Symbol | str
@@ -40,7 +44,21 @@ def read_gf(gf: Expression, a: Variable, **others: Any) -> list[sp.Expr]:
             raise InputError(f"{name} must not contain the variable {variable}, but it is {expr}")
     if series.free_symbols and not series.has(variable):
         raise InputError(f"the variable {variable} does not occur in {series}")
+    series = series.replace(
+        lambda part: isinstance(part, DefinedFunction), lambda call: _spelt(call, variable)
+    )
     return [written_out(expr, variable) for expr in (series, variable, *rest)]
+
+
+def _spelt(call: DefinedFunction, a: sp.Symbol) -> sp.Expr:
+    """The built-in qint and qfactorial in `a`, by the sums and products that derive knows."""
+    name, n, x = call.function.name, call.args[0], call.args[-1]
+    if not is_named(call.function) or not x.has(a):
+        return call
+    if name == "qint":
+        j = fresh_index(call)
+        return Sum(x**j, (j, 0, n - 1))
+    return qpochhammer(x, x, n) / (1 - x) ** n if name == "qfactorial" and never_negative(n) else call
 
 
 def sole_variable(expr: sp.Expr) -> sp.Symbol:

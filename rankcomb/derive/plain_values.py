@@ -19,11 +19,12 @@ from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import Point, stand_in_values
 from rankcomb.symbolic.conversion import from_sympy
-from rankcomb.symbolic.parser import parse_term
+from rankcomb.symbolic.definitions import parse_defined
 from rankcomb.symbolic.terms import Term, integer_symbols
 
 # Parts are zero or empty at the smallest values, so those come first.
 SAMPLE_VALUES = (0, 1, 2, 3, 5, 8)
+GENERAL_SIZE = 5
 POINTS_FOR_SUMS = 4  # which sympy is slow to add up
 
 Quotient = tuple[fmpq_poly, fmpq_poly]
@@ -42,7 +43,7 @@ class Source:
     @classmethod
     def read(cls, given: Any, expr: sp.Expr, a: sp.Symbol) -> "Source":
         with contextlib.suppress(InputError):
-            return cls(parse_term(given) if isinstance(given, str) else from_sympy(expr), a.name)
+            return cls(parse_defined(given) if isinstance(given, str) else from_sympy(expr), a.name)
         return cls(None, a.name)
 
     def at(self, point: Point) -> Quotient | None:
@@ -60,17 +61,26 @@ class Source:
             return dense(ratio.num), dense(ratio.den)
         return None
 
+    def in_general(self) -> Quotient | None:
+        """Its value with one size for all of its integers, if it has no indeterminate but `a`."""
+        return (
+            self.at(dict.fromkeys(integer_symbols(self.term) - {self.a}, GENERAL_SIZE)) if self.term else None
+        )
+
     def confirm(self, formula: sp.Expr, read: Callable[[Quotient, Point], Any], *others: sp.Expr) -> sp.Expr:
         """`formula`, if it is what `read` takes from the function. The `others` bring further integers."""
+        everything = sp.Tuple(formula, *others)
+        sequences = {base.label for base in everything.atoms(sp.IndexedBase)}
+        symbols = {symbol for symbol in everything.free_symbols - sequences if isinstance(symbol, sp.Symbol)}
         divisors = {power.base for power in formula.atoms(sp.Pow) if not power.exp.is_positive}
 
         def expected(point: Point) -> Any:
-            values = {symbol: sp.Integer(point[str(symbol)]) for symbol in formula.free_symbols}
+            values = {symbol: sp.Integer(point[symbol.name]) for symbol in symbols}
             if any(divisor.xreplace(values) == 0 for divisor in divisors):
                 return None
             return (quotient := self.at(point)) and read(quotient, point)
 
-        points = self._points(sp.Tuple(formula, *others).free_symbols)
+        points = self._points(symbols)
         return confirmed(
             formula, expected, points, POINTS_FOR_SUMS if formula.has(sp.Sum) else len(SAMPLE_VALUES)
         )

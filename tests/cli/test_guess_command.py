@@ -54,6 +54,7 @@ PASCAL = ["1", "1 1", "1 2 1", "1 3 3 1", "1 4 6 4 1", "1 5 10 10 5 1"]
     [
         (PASCAL, None),
         ([], "\r\n".join(PASCAL).replace(" ", ", ") + "\n\n"),
+        ([], "\n".join(PASCAL).replace(" ", ";").encode("utf-16")),
         (["; ".join(PASCAL)], None),
         ([str([list(map(int, row.split())) for row in PASCAL])], None),
     ],
@@ -111,6 +112,8 @@ def test_prove_sets_the_exit_code():
         (["1", "1/0"], "term 2"),
         (["1", "--strat", "2"], "--strat"),
         (["1", "--index", "2n"], "must be a symbol"),
+        (["1,,3"], "a term is missing"),
+        (["1", ",1", "--index", "n,k"], "a term is missing"),
         (["1", "--start", "one"], "--start"),
         (["1", "--start", "1,2"], "one index"),
         (["1", "--index", "l,m,n"], "one index or two"),

@@ -13,7 +13,7 @@ from rankcomb.prover.lemmas import read_lemmas
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, prove
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.algebra import substitute_verbatim
-from rankcomb.symbolic.conversion import from_sympy
+from rankcomb.symbolic.conversion import from_sympy, parse
 from rankcomb.symbolic.definitions import Definitions
 from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
 from rankcomb.symbolic.parser import parse_term
@@ -65,9 +65,9 @@ class Guess:
         zero = [f"{TERM(*indices)} = 0"] * bool(self.support)
         return "; ".join([*map(_text, self._starts()), general, *zero])
 
-    def claim(self, term: Expression) -> sp.Eq:
+    def claim(self, term: Expression, define: Any = None) -> sp.Eq:
         """The claim that `term`, an expression in n, equals the formula or satisfies the recurrence."""
-        return self._about(term, self._within_support())
+        return self._about(parse(term, define) if isinstance(term, str) else term, self._within_support())
 
     def prove(
         self,

@@ -224,9 +224,9 @@ def _by_cases(
 
 
 def _require_distribution(gf: sp.Expr, a: sp.Symbol, source: Source) -> None:
-    """Refuse a function without further symbols that plainly counts no distribution."""
+    """Refuse a function that plainly counts no distribution."""
     explicit = is_quotient(gf, a) and degree_bound(gf) <= rates.HIGHEST_INSPECTED_DEGREE
-    if not (quotient := to_quotient(gf, a) if explicit else source.at({})):
+    if not (quotient := to_quotient(gf, a) if explicit else source.in_general()):
         return
     top, bottom = quotient
     if sum(map(bool, bottom.coeffs())) == 1:

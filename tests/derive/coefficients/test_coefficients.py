@@ -233,6 +233,15 @@ def test_long_products_near_their_lowest_term(gf, t, tail):
         assert value_of(formula, m=m, n=n) == expected, (m, n)
 
 
+def test_permutations_with_three_inversions():
+    formula = rc.coefficient("qfactorial(n,a)", "a", 3)
+    for n in range(7):
+        orders = itertools.permutations(range(n))
+        assert formula.subs("n", n) == sum(
+            sum(x > y for x, y in itertools.combinations(p, 2)) == 3 for p in orders
+        )
+
+
 def test_a_large_box_holds_every_partition():
     assert rc.coefficient("qbinomial(m+n,m,a)", "a", 12).subs({"m": 40, "n": 12}) == 77
 

@@ -9,6 +9,7 @@ from derive.series_oracle import at, counts, read_off, value_of
 from scipy.stats import norm
 
 import rankcomb as rc
+from rankcomb.counting.costs import rates
 from rankcomb.derive.open_signs import Domain
 
 
@@ -75,6 +76,8 @@ def test_parts_that_are_zero_or_empty():
         ("sum(binomial(n,j)*a^j,j,0,n)", 4, "-n/8"),
         ("sum(binomial(n,j)*p^j*(1-p)^(n-j)*a^j,j,0,n)^R", 3, "R*n*p*(1-p)*(1-2p)"),
         ("sum(binomial(m,j)*binomial(n,k-j)*a^j,j,0,k)", 2, "k*m*n*(m+n-k)/((m+n)^2*(m+n-1))"),
+        ("qfactorial(n,a)", 2, "n*(n-1)*(2n+5)/72"),
+        ("qint(n,a)^R", 2, "R*(n^2-1)/12"),
         ("sum(f(n,j,a),j,0,n)", 2, "n*(n+1)*(2n+1)/24"),
     ],
 )
@@ -93,6 +96,7 @@ def test_weights_whose_formula_has_exceptions_or_sums(weight):
 
 
 def test_a_wrong_formula_is_withheld(monkeypatch):
+    monkeypatch.setattr(rates, "PLAIN_VALUE_SECONDS", 60)
     monkeypatch.setattr(Domain, "decide", lambda self, condition: True)
     for function in (rc.moment, rc.cumulant, rc.edgeworth):
         with pytest.raises(rc.UnsupportedError, match="withheld"):
@@ -167,6 +171,7 @@ def test_edgeworth_off_the_lattice_and_in_symbols():
         (("3-a", "a", 1), rc.InputError, "negative coefficient"),
         (("1/(1-2a)^2", "a", 1), rc.InputError, "diverges"),
         (("qpochhammer(2a^2,a,-1)", "a", 1), rc.InputError, "diverges"),
+        (("1/(1-2a)^R", "a", 1), rc.InputError, "diverges"),
         (("f(n,k,a)", "a", "r"), rc.InputError, "order r"),
         (("f(n,k,a)", "q", 2), rc.InputError, "does not occur"),
         (("sum(f(j^2-n,1,a), j, 1, n)", "a", 2), rc.UnsupportedError, "sign of"),
