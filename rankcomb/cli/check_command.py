@@ -25,6 +25,7 @@ def command(file: Path) -> None:
     """
     from rankcomb.prover.checking import certified, loaded
     from rankcomb.prover.kernel.refusals import Rejected
+    from rankcomb.symbolic.notations import doubts_about
 
     with click.open_file(file, "rb") as stream:
         content = stream.read()
@@ -39,6 +40,7 @@ def command(file: Path) -> None:
         raise SystemExit(REJECTED) from None
     lines = [f"for {statement.domain()}"] if statement.domain() else []
     lines += [f"where {definition}" for definition in statement.definitions]
+    lines += [f"note: {doubt.remark}" for doubt in doubts_about(statement.term, statement.conditions)]
     if not statement.has_a_point():
         lines.append("note: no point of this domain was found, so the claim may hold for want of any")
     click.echo("\n  ".join([f"accepted: {statement.term}", *lines]))

@@ -3,6 +3,7 @@
 import importlib
 import io
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -33,7 +34,9 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: click.echo(f"note: {message}", err=True)
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise
         except (RankcombError, OSError) as error:

@@ -17,7 +17,7 @@ from rankcomb.errors import InputError
 from rankcomb.orders.notation import Size
 from rankcomb.statistics.evaluation import Points, at_distinct_points, evaluate, shown_point
 from rankcomb.symbolic.conversion import from_sympy
-from rankcomb.symbolic.parser import parse_term
+from rankcomb.symbolic.notations import read_term
 from rankcomb.symbolic.terms import RELATIONS, Term
 
 # A float stands for a decimal of at most this many digits, or for a fraction with a denominator up to this.
@@ -38,7 +38,7 @@ class Score:
             self._positional, self._keywords = _parameters(score, symbols, by_position)
             self.uses = frozenset([*self._positional, *self._keywords])
         elif isinstance(score, str | sympy.Expr | int | Fraction):
-            self.term = parse_term(score) if isinstance(score, str) else from_sympy(score)
+            self.term = read_term(score) if isinstance(score, str) else from_sympy(score)
             self.text = " ".join(score.split()) if isinstance(score, str) else str(self.term)
             if self.term.op in RELATIONS:
                 raise InputError(

@@ -17,8 +17,8 @@ from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_li
 from rankcomb.prover.kernel.values import Endless, Evaluator, Undefined, Value
 from rankcomb.symbolic.building import HEADS
 from rankcomb.symbolic.definitions import Definitions, Key, equations_of, is_named, key_of
-from rankcomb.symbolic.equations import split_equations
 from rankcomb.symbolic.expanding import ExpandingFunction
+from rankcomb.symbolic.notations import equation_passages, warn
 from rankcomb.symbolic.parser import Head
 from rankcomb.symbolic.terms import SIGNATURES, ZERO, Term, subterms
 from rankcomb.symbolic.vocabulary import Function
@@ -131,7 +131,8 @@ def define(text: str, define: Any = None) -> Any:
     if not isinstance(text, str):
         raise InputError(f"define takes text such as 'F(0) = 1; F(n) = n*F(n-1)', not {text!r}")
     definitions = Definitions(text, *listed_definitions(define))
-    keys = dict.fromkeys(key_of(head) for head, _ in split_equations(text))
+    keys = dict.fromkeys(key_of(head) for head, _ in equation_passages([text]))
+    warn(definitions.reading.remarks)
     functions = [_face(_function(definitions, key)) for key in keys]
     if not functions:
         raise InputError("there is no equation to define anything by")

@@ -1,6 +1,6 @@
 """The definitions that a user gives, with the named numbers; and the vocabulary that some terms need of them.
 
-Text is first read with `Definitions.scope`, which knows only the names of the functions. Then
+Text is first read with `Definitions.reading`, which knows only the names of the functions. Then
 `Definitions.vocabulary` settles what each takes from outside, and `bound` gives the calls their meaning.
 """
 
@@ -9,9 +9,18 @@ from functools import cache
 from typing import Any
 
 from rankcomb.errors import InputError
-from rankcomb.symbolic.equations import Equation, joined, read_equation, split_equations
+from rankcomb.symbolic.equations import Equation, checked_equation, joined
 from rankcomb.symbolic.named_numbers import NAMED_NUMBERS
-from rankcomb.symbolic.parser import Head, Scope, parse_term
+from rankcomb.symbolic.notations import (
+    ALONE,
+    Company,
+    Reading,
+    equation_passages,
+    remarks_on,
+    sequences_in,
+    warn,
+)
+from rankcomb.symbolic.parser import Head, Scope
 from rankcomb.symbolic.polynomial import as_polynomial
 from rankcomb.symbolic.terms import RANGES, Family, Term, integer_symbols, rewrite, subterms, sym
 from rankcomb.symbolic.vocabulary import Definition, Function, Vocabulary, vocabulary_of
@@ -30,29 +39,35 @@ def _called(*terms: Term) -> list[Key]:
 class Definitions:
     """`sources` are texts of equations, or Functions from `define`. Their names hide the named numbers."""
 
-    def __init__(self, *sources: Any, named: bool = True) -> None:
+    def __init__(self, *sources: Any, named: bool = True, company: Company = ALONE) -> None:
+        """`reading` reads the texts of the `company` with each name meaning what it does in the equations."""
         carriers = [source for source in sources if hasattr(source, "equations")]
         texts = [source for source in sources if source not in carriers]
         if stray := [text for text in texts if not isinstance(text, str)]:
             raise InputError(f"`define` takes text such as 'F(0) = 1; F(n) = n*F(n-1)', not {stray[0]!r}")
-        parts = [part for text in dict.fromkeys(texts) for part in split_equations(text)]
-        carried = [part for each in carriers for line in each.equations for part in split_equations(line)]
-        parts += [part for part in dict(carried).items() if part[0] not in dict(parts)]
-        own_names = {head.name for head, _ in parts}
         library = _named().equations if named else {}
+        lines = [line for carrier in carriers for line in carrier.equations]
+        carried = equation_passages(lines)
+        passages = equation_passages(
+            texts, [*[name for name, _ in library], *[head.name for head, _ in carried]]
+        )
+        passages += [(head, passage) for head, passage in dict(carried).items() if head not in dict(passages)]
+        own_names = {head.name for head, _ in passages}
         self.named = {key: found for key, found in library.items() if key[0] not in own_names}
-        heads = dict.fromkeys([*[head for head, _ in parts], *[Head(*key) for key in self.named]])
-        self.scope = Scope(tuple(heads))
+        self.scope = Scope(tuple(dict.fromkeys([*dict(passages), *[Head(*key) for key in self.named]])))
+        company = company._replace(sequences=[*company.sequences, *sequences_in(*lines)])
+        self.reading = Reading(self.scope, company, [passage for _, passage in passages])
         self.equations: dict[Key, list[Equation]] = {}
-        for head, text in parts:
-            self.equations.setdefault(key_of(head), []).append(read_equation(text, self.scope))
+        for head, passage in passages:
+            equation = checked_equation(*self.reading.read(passage))
+            self.reading.add_remarks(remarks_on(Term("=", equation.left, equation.right), equation.guards))
+            self.equations.setdefault(key_of(head), []).append(equation)
         self.bodies = {key: joined(equations) for key, equations in self.equations.items()}
-        if named:
-            self.bodies |= {key: _named().bodies[key] for key in self.named}
-        clashes = {name for each in carriers for name in each.borrowed & own_names}
-        for head, line in carried:
+        self.bodies |= {key: _named().bodies[key] for key in self.named}
+        clashes = {name for carrier in carriers for name in carrier.borrowed & own_names}
+        for head, passage in carried:
             arguments, body = self.bodies[key_of(head)]
-            clashes |= set() if line == _line(head.name, arguments, repr(body)) else {head.name}
+            clashes |= set() if passage.text == _line(head.name, arguments, repr(body)) else {head.name}
         if clashes:
             raise InputError(
                 f"{min(clashes)} has two different definitions here; give one of them another name"
@@ -204,7 +219,8 @@ def with_integer_arguments(
 
 
 def parse_defined(text: str, *define: Any) -> Term:
-    """Text that may call the named numbers and what `define` defines, ready to evaluate."""
-    definitions = Definitions(*define)
-    term = parse_term(text, scope=definitions.scope)
+    """Text that may call the named numbers and what `define` defines, ready to evaluate. It may warn."""
+    definitions = Definitions(*define, company=Company([text]))
+    term = definitions.reading.term(text)
+    warn([*definitions.reading.remarks, *remarks_on(term)])
     return bound(term, definitions.vocabulary([term]))

@@ -1,21 +1,13 @@
 """From the equations that define a function to one equation, in which the first that matches applies."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from rankcomb.errors import InputError, ParseError
+from rankcomb.errors import InputError
 from rankcomb.symbolic.algebra import call, substitute_verbatim
-from rankcomb.symbolic.parser import CLAIM_LIMITS, Head, Parser, Scope
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import RELATIONS, ZERO, Term, fresh_name, subterms, sym
+from rankcomb.symbolic.terms import ZERO, Term, fresh_name, subterms, sym
 from rankcomb.symbolic.vocabulary import UNDEFINED
-
-# Every certificate needs these with their usual meanings.
-_RESERVED = ("sum", "product", "If", "Mod", "floor")
-_OPENING = re.compile(r"\s*([^\W\d]\w*)\s*\(((?:[^()]|\([^()]*\))*)\)\s*:?=")
-_BREAK = re.compile(r"[][(){};,\n]|\band\b")
-_EXAMPLE = "F(0) = 1; F(n) = n*F(n-1)"
 
 
 class Equation(NamedTuple):
@@ -32,46 +24,11 @@ class Equation(NamedTuple):
         return self.left.free
 
 
-def split_equations(text: str) -> Iterator[tuple[Head, str]]:
-    """Each equation's text, and the function that it is for. They are parted by ';', ',' or lines."""
-    starts, depth = [0], 0
-    for mark in _BREAK.finditer(text):
-        depth += (mark.group() in "([{") - (mark.group() in ")]}")
-        if (
-            depth == 0
-            and mark.group() not in ")]}"
-            and (mark.group() == ";" or _OPENING.match(text, mark.end()))
-        ):
-            starts += [mark.start(), mark.end()]
-    for start, end in zip(starts[::2], [*starts[1::2], len(text)], strict=True):
-        if not (part := text[start:end].strip()):
-            continue
-        if not (opening := _OPENING.match(part)):
-            raise ParseError(f"a definition is made of equations such as {_EXAMPLE}, not {part[:60]!r}")
-        if opening[1] in _RESERVED:
-            raise InputError(f"{opening[1]} cannot be defined anew; choose another name")
-        yield (
-            Head(opening[1], re.sub(r"\([^()]*\)", "", opening[2]).count(",") + 1),
-            part.replace(":=", "=", 1),
-        )
-
-
-def read_equation(text: str, scope: Scope) -> Equation:
-    """F(n, k) = value, perhaps followed by `for` or `if` and comparisons."""
-    parser = Parser(text, CLAIM_LIMITS, scope)
-    left = parser.atom()
-    parser.expect("=")
-    right, guards = parser.expression(), list[Term]()
-    if parser.next.text == "," and parser.tokens[parser.position + 1].text in ("for", "if"):
-        parser.expect(",")
-    while parser.take(*((",", ";") if guards else ("for", "if"))):
-        guards += parser.relations()
-    if parser.next.text in RELATIONS:
-        parser.fail("an equation of a definition has one '='; part the equations with ';'")
-    parser.finish()
+def checked_equation(left: Term, right: Term, *guards: Term) -> Equation:
+    found = Equation(left, right, guards)
     if any(part.op in ("call", "entry") for pattern in left.args for part in subterms(pattern)):
-        raise InputError(f"the arguments on the left of {text} must be symbols, numbers or such as n + 1")
-    return Equation(left, right, tuple(guards))
+        raise InputError(f"the arguments on the left of {found} must be symbols, numbers or such as n + 1")
+    return found
 
 
 def joined(equations: Sequence[Equation]) -> tuple[tuple[str, ...], Term]:

@@ -17,7 +17,7 @@ from sympy.core.function import AppliedUndef, PoleError
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.symbolic.building import to_sympy
 from rankcomb.symbolic.faithful import Twin
-from rankcomb.symbolic.parser import parse_term
+from rankcomb.symbolic.notations import read_term
 
 
 class Derivative(Twin, sp.Derivative):
@@ -47,7 +47,7 @@ class ExpandingFunction(AppliedUndef):
     def _argument(cls, position: int, value: Any) -> sp.Expr:
         """Text goes to the claim parser, since sympy would run it."""
         try:
-            found = to_sympy(parse_term(value)) if isinstance(value, str) else sp.sympify(value, strict=True)
+            found = to_sympy(read_term(value)) if isinstance(value, str) else sp.sympify(value, strict=True)
         except sp.SympifyError:
             found = None
         if not isinstance(found, sp.Expr):

@@ -7,6 +7,15 @@ from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+_UNAMBIGUOUS = {
+    sp.RisingFactorial: r"\left({0}\right)^{{\overline{{{1}}}}}",
+    sp.FallingFactorial: r"\left({0}\right)^{{\underline{{{1}}}}}",
+    sp.fibonacci: r"\mathrm{{F}}_{{{0}}}",
+    sp.lucas: r"\mathrm{{L}}_{{{0}}}",
+    sp.catalan: r"\mathrm{{C}}_{{{0}}}",
+    sp.bell: r"\operatorname{{bell}}\left({0}\right)",
+}
+
 
 class _Text(StrPrinter):
     def _print_Rational(self, number: sp.Rational) -> str:
@@ -20,6 +29,13 @@ class _Latex(LatexPrinter):
         if number.q == 1:
             return str(fmpz(number.p))
         return "- " * (number.p < 0) + rf"\frac{{{fmpz(abs(number.p))}}}{{{fmpz(number.q)}}}"
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        """What sympy sets in a way that would read back as something else."""
+        if template := _UNAMBIGUOUS.get(type(expr)):
+            text = template.format(*[self._print(arg) for arg in expr.args])
+            return f"{{{text}}}^{{{options['exp']}}}" if options.get("exp") else text
+        return str(super()._print(expr, **options))
 
 
 def sympy_text(expr: Any) -> str:

@@ -1,11 +1,12 @@
-"""Text to terms. The text is only read, never evaluated."""
+"""The text that the printer writes, to terms. This is all that a certificate may hold.
 
-import difflib
-import itertools
+Every product has its star, a name with an underscore is a plain symbol, and x[i] is an entry. What users
+type is read by `notations`. Text is only read, never evaluated.
+"""
+
 import re
 import unicodedata
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
 from flint import fmpz
@@ -38,133 +39,86 @@ class Head(NamedTuple):
 class Scope(NamedTuple):
     """What names mean. A function is a Head, or a Function of a vocabulary; it hides a built-in one.
 
-    `printed` is for text that the printer wrote, which has no product without a star and no
-    subscript without square brackets. There, with `open`, an unknown function is taken as a Head.
+    With `open`, an unknown function is taken as a Head.
     """
 
     functions: tuple[Any, ...] = ()
     integer_sequences: frozenset[str] = frozenset()
-    printed: bool = False
     open: bool = False
 
 
 BUILT_IN = Scope()
-AS_PRINTED = Scope(printed=True, open=True)
+AS_PRINTED = Scope(open=True)
 
-ALIASES = {
-    "Sum": "sum",
-    "Product": "product",
-    "prod": "product",
-    "RisingFactorial": "rf",
-    "FallingFactorial": "ff",
-    "ceil": "ceiling",
-    "mod": "Mod",
-    "Min": "min",
-    "Max": "max",
-    "Abs": "abs",
-    "rank_sum_gf": "f",
-    "partition_gf": "g",
-    "cumulative_partition_gf": "h",
-}
-_SPELLINGS = {
-    **dict.fromkeys("−–—", "-"),
-    **dict.fromkeys("·×⋅∗", "*"),
-    **dict.fromkeys(["≥", "⩾", "=>"], ">="),
-    **dict.fromkeys(["≤", "⩽", "=<"], "<="),
-    **dict.fromkeys(["and", "&&", "&", ";"], ";"),
-    "**": "^",
-    "==": "=",
-    "≠": "!=",
-    "÷": "/",
-}
-_DECLARATIONS = ("integer", "indeterminate")
-_KEYWORDS = ("even", "odd", "for", "if", *_DECLARATIONS)
-_BRACKETS = {"(": ")", "[": "]", "{": "}"}
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
-_TOKEN = re.compile(
-    rf"(?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)|(?P<superscript>[{_SUPERSCRIPTS}]+)"
-    rf"|(?P<name>[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)"
-    r"|(?P<sign>\*\*|==|!=|>=|<=|=>|=<|&&|\S)"
-)
+_TOKEN = re.compile(r"(?P<number>[0-9]+)|(?P<name>[^\W\d]\w*)|(?P<sign>[!<>]=|\S)")
 
 
-class _Token(NamedTuple):
+class Token(NamedTuple):
     kind: str
     text: str
     start: int
 
 
+def require_text(text: Any, limits: TextLimits) -> None:
+    if not isinstance(text, str):
+        raise InputError(f"expected text, not {type(text).__name__}")
+    if len(text) > limits.length:
+        raise TooLargeError(f"the text has {len(text):,} characters; the limit is {limits.length:,}")
+
+
+def error_at(text: str, column: int, message: str) -> ParseError:
+    start = max(0, column - 60)
+    excerpt = "".join(c if c.isprintable() else " " for c in text[start : column + 40])
+    return ParseError(f"{message}, at column {column + 1}:\n  {excerpt}\n  {' ' * (column - start)}^")
+
+
 class Parser:
-    def __init__(self, text: str, limits: TextLimits, scope: Scope, unequal: bool = False) -> None:
-        if not isinstance(text, str):
-            raise InputError(f"expected text, not {type(text).__name__}")
-        if len(text) > limits.length:
-            raise TooLargeError(f"the text has {len(text):,} characters; the limit is {limits.length:,}")
-        self.text, self.limits, self.depth, self.position = text, limits, 0, 0
-        self.scope = scope
-        self.tokens: list[_Token] = []
-        in_condition = [unequal]  # for the text itself, then for each open bracket
-        for match in _TOKEN.finditer(text):
-            kind, spelled = str(match.lastgroup), match.group()
-            if spelled in _BRACKETS:
-                in_condition.append(bool(self.tokens) and self.tokens[-1].text == "If")
-            elif len(in_condition) > 1 and spelled in (",", *_BRACKETS.values()):
-                in_condition[-1:] = [False] if spelled == "," else []
-            # n!=n*(n-1)! is an equation.
-            if spelled == "!=" and not in_condition[-1] and not text[match.start() - 1].isspace():
-                self.tokens += [_Token(kind, "!", match.start()), _Token(kind, "=", match.start() + 1)]
-            elif spelled in _SPELLINGS:
-                self.tokens.append(_Token("sign", _SPELLINGS[spelled], match.start()))
-            else:
-                self.tokens.append(_Token(kind, spelled, match.start()))
-        self.tokens.append(_Token("end", "", len(text)))
-        pairs = zip(self.tokens, self.tokens[1:], strict=False)
-        self.plain_names = {a.text for a, b in pairs if a.kind == "name" and b.text not in ("(", "[")}
-        self.plain_names -= {a.text for a, b in itertools.pairwise(self.tokens) if b.text in _DECLARATIONS}
+    def __init__(self, text: str, tokens: Sequence[Token], limits: TextLimits, scope: Scope) -> None:
+        """The last token is of the kind "end"."""
+        self.text, self.tokens, self.limits, self.scope = text, list(tokens), limits, scope
+        self.depth = self.position = 0
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.position]
 
-    def take(self, *texts: str) -> _Token | None:
+    def peek(self, ahead: int = 1) -> Token:
+        return self.tokens[min(self.position + ahead, len(self.tokens) - 1)]
+
+    def take(self, *texts: str) -> Token | None:
         token = self.next
         if token.text not in texts:
             return None
         self.position += 1
         return token
 
-    def fail(self, message: str, token: _Token | None = None) -> NoReturn:
-        column = (token or self.next).start
-        start = max(0, column - 60)
-        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : column + 40])
-        raise ParseError(f"{message}, at column {column + 1}:\n  {excerpt}\n  {' ' * (column - start)}^")
+    def fail(self, message: str, token: Token | None = None) -> NoReturn:
+        raise error_at(self.text, (token or self.next).start, message)
 
     def unexpected(self, wanted: str) -> NoReturn:
-        found = "the end" if self.next.kind == "end" else repr(self.next.text)
+        found = "the end" if self.next.kind == "end" else f"'{self.next.text}'"
         self.fail(f"expected {wanted}, found {found}")
 
     def expect(self, text: str) -> None:
         if not self.take(text):
-            self.unexpected(repr(text))
+            self.unexpected(f"'{text}'")
 
     def finish(self) -> None:
         if self.next.kind != "end":
             self.unexpected("an operator or the end")
 
-    def conditions(self) -> list[Term]:
-        """A chain of comparisons, which may hold `for` a range of indices; or a symbol's kind."""
-        if self.next.kind == "name" and self.tokens[self.position + 1].text in _DECLARATIONS:
-            name, kind = self.tokens[self.position : self.position + 2]
-            self.position += 2
-            return [Term(kind.text, sym(name.text))]
-        chain = self.relations()
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > self.limits.nesting:
+            raise TooLargeError(f"the text is nested too deeply; the limit is {self.limits.nesting} levels")
+
+    def quantified(self, chain: list[Term]) -> list[Term]:
+        """The comparisons, `for` a range of indices if one follows."""
         if not (word := self.take("for")):
             return chain
-        indices = frozenset().union(
-            *[i.free for link in chain for part in subterms(link) if part.op == "entry" for i in part.args]
-        )
-        if self.take("all") and self.tokens[self.position + 1].text not in RELATIONS:
+        entries = [part for link in chain for part in subterms(link) if part.op == "entry"]
+        indices = frozenset().union(*[index.free for entry in entries for index in entry.args])
+        if self.take("all") and self.peek().text in ("", ",", ";", "and"):
             guards, sides = [], [self.atom()]
         else:
             guards = self.relations()
@@ -177,127 +131,65 @@ class Parser:
         return [Term("for", link, *guards, value=names) for link in chain]
 
     def relations(self) -> list[Term]:
-        left = self.expression()
-        if parity := self.take("even", "odd"):
-            return [Term("=", Term("Mod", left, num(2)), num(int(parity.text == "odd")))]
-        chain = []
+        return self.chain(self.expression())
+
+    def chain(self, left: Term) -> list[Term]:
+        links = []
         while operator := self.take(*RELATIONS):
-            right = self.expression()
-            chain.append(Term(operator.text, left, right))
-            left = right
-        if not chain:
+            links.append(Term(operator.text, left, left := self.expression()))
+        if not links:
             self.unexpected("a comparison such as >=")
-        return chain
+        return links
 
     def expression(self) -> Term:
         parts = [self.product()]
         while operator := self.take("+", "-"):
-            part = self.product()
-            parts.append(part if operator.text == "+" else _negative(part))
+            parts.append(self.product() if operator.text == "+" else negative(self.product()))
         return Term("add", *parts) if len(parts) > 1 else parts[0]
 
     def product(self) -> Term:
         factors = [self.signed()]
-        divided = False
-        while True:
-            if operator := self.take("*", "/"):
-                divided = operator.text == "/"
-                factors.append(Term("pow", self.signed(), MINUS_ONE) if divided else self.signed())
-            elif self.next.text == "%":
-                self.fail("write a remainder as Mod(a, b)")
-            elif self.next.text in _BRACKETS or (
-                self.next.kind == "name" and self.next.text not in _KEYWORDS
-            ):
-                if divided:
-                    self.fail("a/b c can be read in two ways; write a/(b*c) or a/b*c")
-                factors.append(self.signed())
-            else:
-                return Term("mul", *factors) if len(factors) > 1 else factors[0]
+        while operator := self.take("*", "/"):
+            factors.append(self.signed() if operator.text == "*" else Term("pow", self.signed(), MINUS_ONE))
+        return Term("mul", *factors) if len(factors) > 1 else factors[0]
 
     def signed(self) -> Term:
-        self.depth += 1
-        if self.depth > self.limits.nesting:
-            raise TooLargeError(f"the text is nested too deeply; the limit is {self.limits.nesting} levels")
-        if sign := self.take("-", "+"):
-            term = self.signed() if sign.text == "+" else _negative(self.signed())
-        else:
-            term = self.power()
+        self.descend()
+        term = negative(self.signed()) if self.take("-") else self.power()
         self.depth -= 1
         return term
 
     def power(self) -> Term:
         term = self.atom()
         if self.take("!"):
-            if self.next.text == "!":
-                self.fail("there is no double factorial; write a product, or (n!)!")
             term = Term("factorial", term)
-        if self.next.kind == "superscript":
-            digits = self.next.text.translate(str.maketrans(_SUPERSCRIPTS, "0123456789"))
-            self.position += 1
-            return Term("pow", term, num(int(fmpz(digits))))
         return Term("pow", term, self.signed()) if self.take("^") else term
 
     def atom(self) -> Term:
         token = self.next
-        if bracket := self.take(*_BRACKETS):
+        if self.take("("):
             inner = self.expression()
-            self.expect(_BRACKETS[bracket.text])
-            if bracket.text == "[" and inner.op == "mul" and inner.args[-1].args[1:] == (MINUS_ONE,):
-                self.fail("[a/b] can mean the integer part; write floor(a/b) or (a/b)", bracket)
+            self.expect(")")
             return inner
         if token.kind not in ("number", "name"):
             self.unexpected("a number, a name or a bracket")
         self.position += 1
         if token.kind == "number":
-            if re.match(r"[eE][-+]?[0-9]", self.text[token.start + len(token.text) :][:3]):
-                self.fail("write a power of ten as 10^3, not in the form 1e3", token)
-            if self.next.text.startswith("_"):
-                self.fail("write a number without underscores")
-            whole, _, decimals = token.text.partition(".")
-            return num(Fraction(int(fmpz(whole + decimals)), 10 ** len(decimals)))
-        if odd := [
-            c for c in token.text if unicodedata.category(c) in ("No", "Nl", "Lm") and c not in _SUBSCRIPTS
-        ]:
-            self.fail(f"{odd[0]!r} is not understood; write fractions with / and powers with ^", token)
-        name = ALIASES.get(token.text, token.text)
-        defined = [function for function in self.scope.functions if function.name == token.text]
-        if self.next.text == "(" and (defined or (self.scope.open and name not in SIGNATURES)):
-            return self.defined_call(defined, token)
-        if self.next.text == "(" and name in SIGNATURES:
-            return self.call(name, token)
-        if self.next.text == "[" and (self.scope.printed or token.text not in self.plain_names):
-            self.expect("[")
-            entry = Term(
-                "entry", *self.listed(), value=Family(token.text, token.text in self.scope.integer_sequences)
-            )
+            return num(int(fmpz(token.text)))
+        if self.take("["):
+            indices = self.listed()
             self.expect("]")
-            return entry
-        if name in SIGNATURES and len(token.text) > 1:
-            self.fail(f"{token.text} is a function and needs its arguments in brackets", token)
-        if token.text in ("oo", "inf", "infinity"):
-            self.fail("infinite limits and values are not supported", token)
-        if self.next.text == "(" and not self.multiplies(token.text):
-            known = dict.fromkeys([*SIGNATURES, *[function.name for function in self.scope.functions]])
-            close = difflib.get_close_matches(token.text, [name for name in known if len(name) > 1], 1)
-            hint = f"did you mean {close[0]}?" if close else f"define it, or use one of {', '.join(known)}"
-            self.fail(f"unknown function {token.text!r} ({hint})", token)
-        return sym(token.text)
-
-    def multiplies(self, name: str) -> bool:
-        """Whether `name(...)` is a product, as in n(n+1), and no call."""
-        level, inside = 0, set()
-        for index in range(self.position, len(self.tokens)):
-            text = self.tokens[index].text
-            level += (text in _BRACKETS) - (text in _BRACKETS.values())
-            if level == 0:
-                break
-            if level == 1:
-                inside.add(text)
-        is_lone = sum(token.text == name for token in self.tokens) == 1  # F(n+1) + F(n-1) is no product
-        is_letter = re.fullmatch(r".(_?[0-9]+|_.)?", name) is not None
-        return "," not in inside and (
-            name in self.plain_names or (is_letter and is_lone and bool(inside & {"+", "-"}))
-        )
+            return self.entry(token.text, indices)
+        if not self.take("("):
+            return self.symbol(token)
+        if self.defined(token.text) or (self.scope.open and token.text not in SIGNATURES):
+            return self.defined_call(token, ")")
+        args = self.relations() if token.text == "If" else [self.expression()]
+        if len(args) > 1:
+            self.fail("If takes a single comparison", token)
+        args += self.listed() if self.take(",") else []
+        self.expect(")")
+        return self.built_in(token.text, args, token)
 
     def listed(self) -> list[Term]:
         terms = [self.expression()]
@@ -305,71 +197,81 @@ class Parser:
             terms.append(self.expression())
         return terms
 
-    def defined_call(self, functions: Sequence[Any], token: _Token) -> Term:
+    def symbol(self, token: Token) -> Term:
+        """A name that could be taken for something else, such as n², is no symbol."""
+        for c in token.text:
+            if unicodedata.category(c) in ("No", "Nl", "Lm") and c not in "₀₁₂₃₄₅₆₇₈₉":
+                self.fail(f"{c!r} is not understood; write fractions with / and powers with ^", token)
+        if token.text in SIGNATURES and len(token.text) > 1:
+            self.fail(f"{token.text} is a function and needs its arguments in brackets", token)
+        if token.text in ("oo", "inf", "infinity"):
+            self.fail("infinite limits and values are not supported", token)
+        return sym(token.text)
+
+    def entry(self, name: str, indices: Sequence[Term]) -> Term:
+        return Term("entry", *indices, value=Family(name, name in self.scope.integer_sequences))
+
+    def defined(self, name: str) -> list[Any]:
+        return [function for function in self.scope.functions if function.name == name]
+
+    def defined_call(self, token: Token, closing: str) -> Term:
         """F(n, k), or F(n, k; 1/q) with values for the symbols that its definition takes from outside."""
-        self.expect("(")
         args = self.listed()
-        values = self.listed() if self.take(";") else None
-        self.expect(")")
+        values = self.listed() if self.take(";") else []
+        self.expect(closing)
+        return self.applied(token, args, values)
+
+    def applied(self, token: Token, args: Sequence[Term], values: Sequence[Term] = ()) -> Term:
+        functions = self.defined(token.text)
         function = next((f for f in functions if f.arity == len(args)), None)
         if function is None and functions:
             counts = " or ".join(str(f.arity) for f in functions)
             self.fail(f"{token.text} takes {counts} argument{'s' * (counts != '1')}, not {len(args)}", token)
         if function is None or isinstance(function, Head):
-            function = Head(token.text, len(args), ("",) * len(values or ()))
-        elif values is not None and len(values) != len(function.parameters):
-            self.fail(
-                f"after ';', {token.text} takes the values of ({', '.join(function.parameters)})", token
-            )
+            function = Head(token.text, len(args), ("",) * len(values))
+        elif values and len(values) != len(function.parameters):
+            names = ", ".join(function.parameters)
+            self.fail(f"after ';', {token.text} takes the values of ({names})", token)
         return Term("call", *args, *(values or map(sym, function.parameters)), value=function)
 
-    def call(self, name: str, token: _Token) -> Term:
-        kinds = SIGNATURES[name]
-        self.expect("(")
-        args = self.relations() if name == "If" else [self.expression()]
-        if len(args) > 1:
-            self.fail("If takes a single comparison", token)
-        # sympy's own spelling, Sum(e, (i, lo, hi)), is accepted too.
-        grouped = name in RANGES and self.next.text == "," and self.tokens[self.position + 1].text == "("
-        if grouped:
-            self.position += 2
-            args.append(self.expression())
-        while self.take(","):
-            args.append(self.expression())
-        for _ in range(1 + grouped):
-            self.expect(")")
-        if len(args) != len(kinds):
-            usage = f": {name}(expression, index, low, high)" if name in RANGES else ""
-            count = "1 argument" if len(kinds) == 1 else f"{len(kinds)} arguments"
-            self.fail(f"{token.text} takes {count}, not {len(args)}{usage}", token)
+    def built_in(self, name: str, args: Sequence[Term], token: Token) -> Term:
+        if name not in SIGNATURES:
+            self.fail(f"unknown function {name!r}", token)
+        if len(args) != (count := len(SIGNATURES[name])):
+            usage = f": {name}(expression, index, low, high)" * (name in RANGES)
+            self.fail(
+                f"{token.text} takes {count} argument{'s' * (count > 1)}, not {len(args)}{usage}", token
+            )
         if name in RANGES and args[1].op != "sym":
             self.fail(f"the second argument of {name} must be the name of its index", token)
         return Term(name, *args)
 
 
-def _negative(term: Term) -> Term:
+def negative(term: Term) -> Term:
     return num(-term.value) if term.op == "num" else Term("mul", MINUS_ONE, term)
+
+
+def _parser(text: str, limits: TextLimits, scope: Scope) -> Parser:
+    require_text(text, limits)
+    tokens = [Token(str(match.lastgroup), match.group(), match.start()) for match in _TOKEN.finditer(text)]
+    return Parser(text, [*tokens, Token("end", "", len(text))], limits, scope)
 
 
 def parse_term(text: str, limits: TextLimits = CLAIM_LIMITS, scope: Scope = BUILT_IN) -> Term:
     """An expression; or an equation or inequality, as a term with that relation for its operator."""
-    parser = Parser(text, limits, scope)
+    parser = _parser(text, limits, scope)
     term = parser.expression()
-    if parser.next.text == "!=":
-        parser.fail("a claim is an equation or an inequality; '!=' belongs in its conditions")
-    if relation := parser.take(*RELATIONS):
+    if relation := parser.take("=", ">=", ">", "<=", "<"):
         term = Term(relation.text, term, parser.expression())
-        if parser.next.text in RELATIONS:
-            parser.fail("a claim has one '=' or inequality sign; prove each link of a chain on its own")
     parser.finish()
     return term
 
 
 def parse_conditions(text: str, limits: TextLimits = CLAIM_LIMITS, scope: Scope = BUILT_IN) -> list[Term]:
-    """Comparisons, which may be chained, separated by commas or `and`."""
-    parser = Parser(text, limits, scope, unequal=True)
-    conditions = [] if parser.next.kind == "end" else parser.conditions()
-    while parser.take(",", ";"):
-        conditions += parser.conditions()
+    """Comparisons, which may be chained, separated by commas."""
+    parser = _parser(text, limits, scope)
+    conditions = [] if parser.next.kind == "end" else parser.quantified(parser.relations())
+    while parser.take(","):
+        conditions += parser.quantified(parser.relations())
     parser.finish()
     return conditions

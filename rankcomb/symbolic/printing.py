@@ -31,6 +31,8 @@ def _show(term: Term) -> tuple[str, int]:
         negative, *sides = fraction
         above, below = ("*".join(_within(factor, _POWER) for factor in side) for side in sides)
         text = above if not below else f"{above}/{below}" if len(sides[1]) == 1 else f"{above}/({below})"
+        if negative and text.startswith("1^"):  # -1^n would be taken for (-1)^n
+            text = f"({text})"
         return (f"-{text}", _SUM) if negative else (text, _PRODUCT)
     if term.op == "pow":
         return f"{_within(term.args[0], _ATOM)}^{_within(term.args[1], _ATOM)}", _POWER

@@ -103,7 +103,7 @@ class Vocabulary:
         self.definitions, self.integer_sequences = definitions, integer_sequences
         self.key = repr((definitions, sorted(integer_sequences)))
         self.functions = tuple(Function(self, definition) for definition in definitions)
-        self.scope = Scope(self.functions, integer_sequences, printed=True)
+        self.scope = Scope(self.functions, integer_sequences)
         for first, second in itertools.combinations(self.functions, 2):
             if first == second:
                 raise InputError(f"{first.name} is defined twice")

@@ -11,82 +11,28 @@ from rankcomb.symbolic.conversion import from_sympy
 from rankcomb.symbolic.parser import parse_conditions, parse_term
 from rankcomb.symbolic.terms import Term, num, sym
 
-a, i, k, n, x = sp.symbols("a i k n x")
+n = sp.Symbol("n")
+
+
+def test_in_printed_text_an_underscore_is_part_of_a_name_and_a_square_bracket_opens_an_entry():
+    assert parse_term("sum(x_k, k, 1, n)").free == {"x_k", "n"}
+    assert parse_term("n*n[n + 1]").free == {"n", "n[]"}
+    assert parse_term("for*if*even*x₁").free == {"for", "if", "even", "x₁"}
+
+
+def test_a_condition_binds_the_indices_of_its_range():
+    texts = ["c[i] < c[j] for 1 <= i < j <= m", "c[i] > 0 for all i", "c[i] > k for i >= 1", "n != 2"]
+    conditions = parse_conditions(", ".join(texts))
+    assert list(map(repr, conditions)) == texts
+    assert [condition.free - {"c[]"} for condition in conditions] == [{"m"}, set(), {"k"}, {"n"}]
 
 
 @pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("2n", 2 * n),
-        ("n(n+1)/2", n * (n + 1) / 2),
-        ("(n+1)(n+2) k", (n + 1) * (n + 2) * k),
-        ("n! − 2**3^2", sp.factorial(n) - 512),
-        ("-n^2", -(n**2)),
-        ("2^-n", 2**-n),
-        ("n²·k", n**2 * k),
-        ("0.25 + a^{n+1}", sp.Rational(1, 4) + a ** (n + 1)),
-        ("N + S + E + I + Q + pi + lambda", sum(sp.symbols("N S E I Q pi lambda"))),
-        ("sum(i, i, 1, n)", sp.Sum(i, (i, 1, n))),
-        ("Product(i, (i, 1, n))", sp.Product(i, (i, 1, n))),
-        ("f(n,k,a)^2", rc.rank_sum_gf(n, k, a) ** 2),
-        ("g(n,k,x) + h(n,k,x)", rc.partition_gf(n, k, x) + rc.cumulative_partition_gf(n, k, x)),
-        ("n!=n*(n-1)!", sp.Eq(sp.factorial(n), n * sp.factorial(n - 1))),
-        ("n!=If(n!=0, n, 1)", sp.Eq(sp.factorial(n), sp.Piecewise((n, sp.Ne(n, 0)), (1, True)))),
-        ("n == n", sp.Eq(n, n, evaluate=False)),
-        ("If(n >= 1, x, 0)", sp.Piecewise((x, n >= 1), (0, True))),
-    ],
+    "text", ["2n", "n(n + 1)", "n²", "x_{i}", "sum(k, k, 0, oo)", "a = b = c", "n != 1", "n!!", "F(n)", "sum"]
 )
-def test_what_people_type(text, expected):
-    assert rc.parse(text) == expected
-
-
-def test_conditions_chain_and_take_any_spelling():
-    assert list(map(repr, parse_conditions("0 ≤ k <= n and n ≥ 2; n ≠ 3, k even"))) == [
-        "0 <= k",
-        "k <= n",
-        "n >= 2",
-        "n != 3",
-        "Mod(k, 2) = 0",
-    ]
-
-
-@pytest.mark.parametrize(
-    ("text", "words", "column"),
-    [
-        ("", "found the end", 1),
-        ("n + * 2", "found '\\*'", 5),
-        ("(n + 1", "expected '\\)'", 7),
-        ("binomal(n, k)", "did you mean binomial", 1),
-        ("F(n+1) = F(n)", "unknown function 'F'", 1),
-        ("F(n+1) + F(n-1)", "unknown function 'F'", 1),
-        ("[n/2]", "integer part", 1),
-        ("½ + xⁿ", "not understood", 1),
-        ("n != 1", "belongs in its conditions", 3),
-        ("binomial(n)", "takes 2 arguments", 1),
-        ("sum(k, 2, 0, n)", "name of its index", 1),
-        ("1/2n", "two ways", 4),
-        ("1_000", "underscores", 2),
-        ("n!!", "double factorial", 3),
-        ("1e5", "power of ten", 1),
-        ("n 2", "an operator", 3),
-        ("sum(x^k, k, 0, oo)", "infinite", 16),
-        ("a = b = c", "one '='", 7),
-        ("0 <= n < 1", "each link", 8),
-        ("__import__('os')", "unknown function", 1),
-        ("n.real", "found '.'", 2),
-    ],
-)
-def test_an_error_points_at_the_column(text, words, column):
-    with pytest.raises(rc.ParseError, match=f"{words}.*column {column}:"):
-        rc.parse(text)
-
-
-@pytest.mark.parametrize(
-    "text", ["9^9^9^9", "(10^9)!", "binomial(10^9, 10^8)", "(2x)^(10^12)", "rf(x, 10^9)"]
-)
-def test_a_number_too_large_to_build_is_refused(text):
-    with pytest.raises(rc.TooLargeError):
-        rc.parse(text)
+def test_what_the_printer_never_writes_is_refused(text):
+    with pytest.raises(rc.ParseError):
+        parse_term(text)
 
 
 def random_term(rng, depth):

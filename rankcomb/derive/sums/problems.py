@@ -62,7 +62,7 @@ class Problem:
 
     @cached_property
     def _groundwork(self) -> tuple[Groundwork, list[str]]:
-        return proved_lemmas(self.lemmas, self.timeout)
+        return proved_lemmas(self.statement.vocabulary, self.lemmas, self.timeout)
 
     def prove(self, claim: Statement) -> Verdict:
         """A `proved` verdict, or one of Stuck, FalseAt and OutOfTime."""

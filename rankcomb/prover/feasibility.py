@@ -1,0 +1,62 @@
+"""Refusing a statement that no search could decide: one too large, with a root, or with an empty domain."""
+
+from collections.abc import Iterator
+
+from rankcomb.errors import InputError, TooLargeError, UnsupportedError
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
+from rankcomb.prover.kernel.values import Evaluator
+from rankcomb.prover.points import stand_in_values
+from rankcomb.prover.statements import Statement
+from rankcomb.prover.termination import refuse_if_endless
+from rankcomb.symbolic.polynomial import as_polynomial
+from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, subterms
+
+MAX_CONSTANT_SECONDS = 3
+
+
+def require_feasible(statement: Statement) -> None:
+    for term in (statement.term, *statement.conditions):
+        _require_moderate(term, statement)
+    _require_a_point(statement)
+
+
+def _require_moderate(term: Term, statement: Statement) -> None:
+    """Refuse a part that is too large whatever the integer symbols are, or that is no rational function."""
+    for part in subterms(term):
+        exponent = as_polynomial(part.args[1]) if part.op == "pow" else None
+        if exponent is not None and not exponent.degree and exponent.constant.denominator != 1:
+            raise UnsupportedError(f"{part} is a root; exponents must be integers")
+    stand_ins = stand_in_values(statement.indeterminates)
+    for part in _fixed_parts(term, frozenset(statement.integers)):
+        try:
+            with time_limit(MAX_CONSTANT_SECONDS):
+                Evaluator(()).value(part, stand_ins)
+        except TooBig as size:
+            refuse_if_endless(size)
+            raise TooLargeError(str(size)) from None
+        except OutOfTime:
+            raise TooLargeError(
+                f"{part} is too large: its value takes over {MAX_CONSTANT_SECONDS} seconds"
+            ) from None
+        except Rejected:
+            continue  # the counterexample search reports it, if it is ever reached
+
+
+def _fixed_parts(term: Term, varying: frozenset[str]) -> Iterator[Term]:
+    if term.op == "for":
+        return
+    if term.args and not term.free & varying and term.op not in RELATIONS:
+        yield term
+    else:
+        for position, arg in enumerate(term.args):
+            yield from _fixed_parts(
+                arg, varying | term.args[1].free if term.op in RANGES and not position else varying
+            )
+
+
+def _require_a_point(statement: Statement) -> None:
+    listed = ", ".join(map(repr, statement.conditions))
+    if not statement.regions:
+        raise InputError(f"the conditions are contradictory: no integers satisfy {listed}")
+    if not statement.has_a_point():
+        raise InputError(f"the conditions seem contradictory: no integers were found that satisfy {listed}")

@@ -1,0 +1,12 @@
+from .doubts import doubts_about as doubts_about
+from .doubts import remarks_on as remarks_on
+from .passages import equation_passages as equation_passages
+from .reading import ALONE as ALONE
+from .reading import Company as Company
+from .reading import Reading as Reading
+from .reading import read_conditions as read_conditions
+from .reading import read_term as read_term
+from .reading import sequences_in as sequences_in
+from .reading import warn as warn
+from .words import GREEK as GREEK
+from .words import UPRIGHT as UPRIGHT

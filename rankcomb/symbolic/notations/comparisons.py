@@ -1,0 +1,281 @@
+"""Claims, conditions and their logic. The terms "and", "or" and "not" do not leave this package."""
+
+import itertools
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rankcomb.errors import TooLargeError
+from rankcomb.symbolic.algebra import substitute_verbatim
+from rankcomb.symbolic.notations.tokens import directly_within
+from rankcomb.symbolic.notations.words import BRACKETS
+from rankcomb.symbolic.parser import CLAIM_LIMITS, negative
+from rankcomb.symbolic.terms import RELATIONS, ZERO, Term, num, subterms
+
+if TYPE_CHECKING:
+    from rankcomb.symbolic.notations.reader import Reader
+
+DECLARATIONS = ("integer", "indeterminate")
+
+_SPELLED = {
+    "Eq": "=",
+    "Equal": "=",
+    "Ne": "!=",
+    "Unequal": "!=",
+    "Ge": ">=",
+    "Gt": ">",
+    "Le": "<=",
+    "Lt": "<",
+}
+_CONNECTIVES = {"And": "and", "Or": "or", "Not": "not"}
+_PARITIES = {"even": 0, "odd": 1, "EvenQ": 0, "OddQ": 1}
+_SEPARATORS = (",", ";", "and", r"\quad")
+
+
+def claim(reader: "Reader") -> list[Term]:
+    """An expression, an equation or an inequality, and the end of the text."""
+    if _is_spelled(reader):
+        links = relations(reader)
+    else:
+        left = reader.expression()
+        links = _compared(reader, left) if reader.next.text in (*RELATIONS, "≡") else [left]
+    signs = [token for token in reader.tokens if token.text in RELATIONS]
+    if links[0].op == "!=":
+        reader.fail("a claim is an equation or an inequality; '!=' belongs in its conditions", *signs[-1:])
+    if reader.next.text in ("for", "if", r"\quad") or (reader.next.text == "," and links[0].op in RELATIONS):
+        reader.fail("the claim must end here; its conditions belong in `given`")
+    if len(links) > 1:
+        reader.fail(
+            "a claim has one '=' or inequality sign; prove each link of a chain on its own", *signs[-1:]
+        )
+    reader.take(";")
+    reader.finish()
+    return links
+
+
+def _is_spelled(reader: "Reader") -> bool:
+    name = reader.next.text
+    return name in _SPELLED and reader.peek().text in ("(", "[") and not reader.defined(name)
+
+
+def relations(reader: "Reader") -> list[Term]:
+    """A chain of comparisons, a congruence, a parity, or sympy's Eq(a, b)."""
+    if _is_spelled(reader):
+        name, bracket = reader.next, reader.peek()
+        reader.position += 2
+        left = reader.expression()
+        reader.expect(",")
+        right = reader.expression()
+        reader.expect(BRACKETS[bracket.text])
+        return [Term(_SPELLED[name.text], left, right)]
+    if reader.peek().text == "=" and reader.last.text in ("for", "all"):
+        return _stretch(reader)
+    parity = reader.take("EvenQ", "OddQ")
+    left = reader.expression()
+    reader.take("is")
+    if parity := parity or reader.take("even", "odd"):
+        return [Term("=", Term("Mod", left, num(2)), num(_PARITIES[parity.text]))]
+    return _compared(reader, left)
+
+
+def _stretch(reader: "Reader") -> list[Term]:
+    """i = 1..m or i = 1, ..., m; failing that, an equation."""
+    (first,) = reader.chain(reader.expression())[:1]
+    if [reader.peek(ahead).text for ahead in range(3)] == [",", "...", ","]:
+        reader.position += 3
+    elif not reader.take("..", "..."):
+        return [first]
+    return [Term("<=", first.args[1], first.args[0]), Term("<=", first.args[0], reader.expression())]
+
+
+def _compared(reader: "Reader", left: Term) -> list[Term]:
+    sign, start = reader.next, reader.position
+    links = [Term("=", left, reader.expression())] if reader.take("≡") else reader.chain(left)
+    right = links[-1].args[1]
+    if reader.text.startswith("=>", sign.start):
+        reader.remarks.append("=> is read as >=")
+    if reader.take(r"\pmod"):
+        modulus = reader.argument()
+    elif (reader.next.text, reader.peek().text) == ("(", "mod"):
+        reader.position += 2
+        modulus = reader.expression()
+        reader.expect(")")
+    elif right.op == "Mod" and links[-1].op in ("=", "!=") and _has_infix_mod(reader, start):
+        right, modulus = right.args
+        if sign.text != "≡":
+            reader.two_readings(links[-1], f"{left} {sign.text} {right} (mod {modulus})", sign)
+    else:
+        return links
+    if len(links) > 1 or links[0].op not in ("=", "!="):
+        reader.fail("a congruence has two sides, with = or ≡ between them", sign)
+    difference = left if right == ZERO else Term("add", left, negative(right))
+    return [Term(links[0].op, Term("Mod", difference, modulus), ZERO)]
+
+
+def _has_infix_mod(reader: "Reader", start: int) -> bool:
+    side = [reader.tokens[start]._replace(text="("), *reader.tokens[start + 1 : reader.position + 1]]
+    return "mod" in directly_within(side, 0)[1:]
+
+
+def holds_condition(reader: "Reader", position: int) -> bool:
+    """Whether the bracket at `position` holds a condition, and no value."""
+    while True:
+        inside = directly_within(reader.tokens, position)
+        if set(inside) & {*RELATIONS, *_SPELLED, *_CONNECTIVES, *_PARITIES, "≡", "and", "or"}:
+            return True
+        if inside[:1] != ["("]:
+            return False
+        position += 1
+
+
+def condition(reader: "Reader") -> Term:
+    outside, reader.in_condition = reader.in_condition, True
+    options = [_conjunction(reader)]
+    while reader.take("or", "|"):
+        reader.take("|")
+        options.append(_conjunction(reader))
+    reader.in_condition = outside
+    return Term("or", *options)
+
+
+def _conjunction(reader: "Reader") -> Term:
+    parts = [_single(reader)]
+    while reader.take("and"):
+        parts.append(_single(reader))
+    return Term("and", *parts)
+
+
+def _single(reader: "Reader") -> Term:
+    token = reader.next
+    reader.descend()
+    if reader.take("not", "!"):
+        term = Term("not", _single(reader))
+    elif reader.take("True", "true", "False", "false"):
+        term = Term("and" if token.text.lower() == "true" else "or")
+    elif (token.text in _CONNECTIVES and reader.peek().text in ("(", "[")) or (
+        token.text == "(" and holds_condition(reader, reader.position)
+    ):
+        reader.take(*_CONNECTIVES)
+        bracket = reader.next.text
+        reader.position += 1
+        parts = [condition(reader)]
+        while token.text != "Not" and reader.take(","):
+            parts.append(condition(reader))
+        reader.expect(BRACKETS[bracket])
+        term = Term(_CONNECTIVES.get(token.text, "and"), *parts)
+    else:
+        term = Term("and", *relations(reader))
+    reader.depth -= 1
+    return term
+
+
+def first_that_holds(cases: Sequence[tuple[Term, Term]], otherwise: Term) -> Term:
+    """The value of the first case whose condition holds, with an If for each comparison."""
+    if sum(part.op in RELATIONS for test, _ in cases for part in subterms(test)) > 2 * CLAIM_LIMITS.nesting:
+        raise TooLargeError(f"the cases have too many comparisons; the limit is {2 * CLAIM_LIMITS.nesting}")
+    for test, value in reversed(cases):
+        otherwise = _branch(test, value, otherwise)
+    if any(itertools.islice(subterms(otherwise), CLAIM_LIMITS.length, None)):
+        raise TooLargeError(f"written with If, the cases have over {CLAIM_LIMITS.length:,} parts")
+    return otherwise
+
+
+def _branch(test: Term, then: Term, otherwise: Term) -> Term:
+    if test.op in RELATIONS:
+        return Term("If", test, then, otherwise)
+    if test.op == "not":
+        return _branch(test.args[0], otherwise, then)
+    for part in reversed(test.args):
+        if test.op == "and":
+            then = _branch(part, then, otherwise)
+        else:
+            otherwise = _branch(part, then, otherwise)
+    return then if test.op == "and" else otherwise
+
+
+def all_of(reader: "Reader") -> list[Term]:
+    """Comparisons that must all hold, up to the next separator."""
+    token, outside, reader.in_condition = reader.next, reader.in_condition, True
+    pending, found = [_single(reader)], list[Term]()
+    reader.in_condition = outside
+    while pending:
+        part = pending.pop()
+        if part.op == "not" or (part.op == "or" and len(part.args) != 1) or reader.next.text in ("or", "|"):
+            reader.fail("conditions are comparisons that all hold; treat each alternative on its own", token)
+        found += [part] * (part.op in RELATIONS)
+        pending += reversed(part.args) if part.op not in RELATIONS else ()
+    return found
+
+
+def separated(reader: "Reader") -> bool:
+    start = reader.position
+    while reader.take(*_SEPARATORS):
+        pass
+    return reader.position > start and reader.next.kind != "end"
+
+
+def conditions(reader: "Reader") -> list[Term]:
+    """The whole of a `given`. A declaration comes back as the term "integer" or "indeterminate"."""
+    reader.in_condition = True
+    if reader.next.text == "for" and reader.peek().kind != "sign":
+        reader.position += 1 + (reader.peek().text == "all")
+    found: list[Term] = []
+    links = [] if reader.next.kind == "end" else _for_each_name(reader)
+    while separated(reader):
+        is_comma, previous = reader.last.text == ",", links
+        found, links = found + links, _for_each_name(reader)
+        if is_comma and len(previous) == 1 and links and _may_share_bounds(previous[0], links[0]):
+            reader.remarks.append(f"{previous[0]}, {links[0]} is read as two conditions, each with one bound")
+    reader.finish()
+    return found + links
+
+
+def _may_share_bounds(first: Term, second: Term) -> bool:
+    """As 1 <= i, j <= n may."""
+    if not {first.op, second.op} <= {"<", "<="}:
+        return False
+    (low, one), (other, _) = first.args, second.args
+    return low.op != "sym" and one.op == other.op == "sym" and one != other
+
+
+def _for_each_name(reader: "Reader") -> list[Term]:
+    """One condition, or one for several symbols, as in m, n >= 1."""
+    others = []
+    while reader.next.kind == "name" and reader.peek().text == "," and reader.next.text != "True":
+        others.append(reader.atom())
+        reader.expect(",")
+    token = reader.next
+    links = _declaration(reader) or all_of(reader)
+    # Only the second reading knows that c_i is an entry.
+    links = reader.quantified(links) if reader.names else links + _range_of_indices(reader)
+    if not others:
+        return links
+    last = links[0].args[0] if links and links[0].op != "for" else ZERO
+    last = last.args[0] if reader.last.text in _PARITIES else last
+    if last.op != "sym" or last.value != token.text:
+        reader.refuse("each of these conditions needs its own comparison", token)
+        return links
+    return [substitute_verbatim(link, {last.value: name}) for name in (*others, last) for link in links]
+
+
+def _range_of_indices(reader: "Reader") -> list[Term]:
+    if not reader.take("for"):
+        return []
+    is_everywhere = reader.take("all") and reader.peek().text in ("", *_SEPARATORS)
+    return [reader.atom()] if is_everywhere else relations(reader)
+
+
+def _declaration(reader: "Reader") -> list[Term]:
+    """n integer, n is an integer, n in Z, x indeterminate. The name may be that of a sequence."""
+    token, words = reader.next, [reader.peek(ahead).text for ahead in range(1, 6)]
+    spellings = {
+        "integer": [["in", "Z"], ["in", "ℤ"], ["in", r"\mathbb", "{", "Z", "}"], ["in", r"\mathbb", "Z"]],
+        "indeterminate": list[list[str]](),
+    }
+    for kind, special in spellings.items():
+        for spelling in [[kind], [f"{kind}s"], ["is", kind], ["is", "an", kind], *special]:
+            if token.kind == "name" and words[: len(spelling)] == spelling:
+                reader.position += 1 + len(spelling)
+                return [Term(kind, reader.symbol(token))]
+    if words[0] == "in":
+        reader.fail("write a range with comparisons, such as n >= 0 or n >= 1", reader.peek())
+    return []

@@ -1,0 +1,153 @@
+"""LaTeX to the tokens of plain text. Each letter is a name, and what only sets the layout is dropped."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from rankcomb.symbolic.notations.tokens import NUMBER, closing, shallow, with_simple_subscripts
+from rankcomb.symbolic.notations.words import BRACKETS, FOREIGN, GREEK, KEYWORDS, PROSE, SIGNS, UPRIGHT
+from rankcomb.symbolic.parser import Token, error_at
+
+_SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\s*"
+_TOKEN = re.compile(
+    r"(?P<row>\\\\(?:\[[0-9.]+[a-z]{2}\])?)"
+    rf"|(?P<bar>\\(?:left|right|[bB]igg?[lr])\s*(?:\||\\vert))|(?P<layout>{_SIZE}\.?|\$|~|\\[][(),;:!\s]"
+    r"|\\(?:label|tag\*?|hspace)\{[^{}]*\}"
+    r"|\\(?:(?:display|text)style|(?:no)?limits|nonumber|notag|mathord|mathop)(?![a-zA-Z]))"
+    r"|(?P<environment>\\(?P<edge>begin|end)\{(?P<shape>[a-zA-Z]+)\*?\}(?:(?<=array\})\{[lcr]+\})?)"
+    r"|(?P<text>\\(?P<font>text(?:rm|it)?|mbox|math(?:rm|it)|operatorname)"
+    r"\s*\{(?P<words>(?:[\w\s,.]|\\[_ a-z])*)\})"
+    rf"|(?P<sign>\\(?:[a-zA-Z]+|.)|\.\.\.?|[<>:]=)|{NUMBER}|(?P<letters>[a-zA-Z]+)|(?P<other>\S)"
+)
+_MISLEADING = {
+    r"frac\s*\{\s*d(\^\S+)?\s*\w?\s*\}\s*\{\s*d\s*[a-z]": "derivatives are not supported",
+    r"\(\s*(\\!\s*)+(\\[dt]?binom|\\left\(|\{)": "write a multiset coefficient as binomial(n + k - 1, k)",
+    r"[_^]\s*[0-9][0-9]": "LaTeX raises or lowers only the first of these digits; put the script in braces",
+    r"[0-9]\s*\\[dt]?frac\s*(\{[0-9]+\}\s*\{[0-9]+\}|[0-9][0-9])": (
+        r"a number before a fraction can be added or multiplied; write + or \cdot between them"
+    ),
+    r"\{\\left\([^()]*\\right\)\}_": (
+        "(x)_n is rising in most papers, and falling in sympy's LaTeX; write rf(x, n) or ff(x, n)"
+    ),
+}
+_MATRICES = {"matrix": "", "smallmatrix": "", "array": "", "pmatrix": "(", "bmatrix": "[", "Bmatrix": r"\{"}
+_DISPLAYS = (
+    "equation",
+    "align",
+    "aligned",
+    "gather",
+    "gathered",
+    "multline",
+    "split",
+    "eqnarray",
+    "displaymath",
+)
+_CONTINUING = re.compile(r"(\s|&|\\q?quad|\{\})*([-+=<>]|\\(times|cdot|[lg]eq?|end)(?![a-z]))")
+_COMMANDS_THAT_NAME = {*GREEK.values(), "min", "max", "ell", *FOREIGN} - {"frac", "sqrt"}
+_WORDS = {word for word in FOREIGN | KEYWORDS | PROSE if len(word) > 2} | {"and", "or", "if", "ln"}
+
+
+def is_latex(text: str) -> bool:
+    return "\\" in text or text.lstrip().startswith("$")
+
+
+def latex_tokens(text: str, functions: Collection[str]) -> list[Token]:
+    """The names of `functions` stay whole."""
+    for pattern, advice in _MISLEADING.items():
+        if match := re.search(pattern, text):
+            raise error_at(text, match.start(), advice)
+    tokens = shallow(_scanned(text, functions))
+    while tokens and tokens[-1].text in (".", ",", ";", r"\quad"):
+        tokens.pop()
+    tokens = with_simple_subscripts(_with_regular_scripts(tokens))
+    # The printers write an entry as {x}_{1}, which sets it apart from the symbol x_{1}.
+    for position in reversed(range(len(tokens) - 3)):
+        first, name, *rest = tokens[position : position + 4]
+        if name.kind == "name" and [token.text for token in (first, *rest)] == ["{", "}", "_"]:
+            tokens[position : position + 3] = [name]
+    return tokens
+
+
+def _scanned(text: str, functions: Collection[str]) -> Iterator[Token]:
+    environments = [""]
+    for match in _TOKEN.finditer(text):
+        kind, spelled, start, rest = match.lastgroup, match.group(), match.start(), text[match.end() :]
+        if kind == "environment":
+            environments = [*environments, match["shape"]] if match["edge"] == "begin" else environments[:-1]
+            if not environments or match["shape"] not in (*_MATRICES, *_DISPLAYS, "cases"):
+                raise error_at(text, start, f"{spelled} is not understood")
+            yield from (Token("sign", sign, start) for sign in _edge(match["shape"], match["edge"]))
+        elif kind == "row":
+            if environments[-1] in _MATRICES or not (environments[-1] != "cases" and _CONTINUING.match(rest)):
+                yield Token("sign", r"\atop" if environments[-1] in _MATRICES else ";", start)
+        elif spelled == "&":
+            if environments[-1] in ("cases", *_MATRICES):
+                yield Token("sign", "&", start)
+        elif kind == "bar":
+            yield Token("sign", r"\lvert" if re.match(r"\\(left|[bB]igg?l)", spelled) else r"\rvert", start)
+        elif kind == "text":
+            yield from _words(match, rest, functions)
+        elif kind == "letters":
+            yield from _letters(text, match, functions)
+        elif spelled in (r"\quad", r"\qquad"):
+            if not _CONTINUING.match(rest):
+                yield Token("sign", r"\quad", start)
+        elif kind == "sign" and (name := spelled[1:].removeprefix("var")) in _COMMANDS_THAT_NAME:
+            yield Token("name", name, start)
+        elif kind == "other" and spelled.isalpha():
+            yield Token("name", spelled, start)
+        elif kind != "layout":
+            yield Token("number" if kind == "number" else "sign", SIGNS.get(spelled, spelled), start)
+
+
+def _edge(shape: str, edge: str) -> list[str]:
+    r"""A matrix is a group with \atop between its rows, and the cases are the group after \cases."""
+    if shape in _DISPLAYS:
+        return []
+    outer = _MATRICES.get(shape, r"\cases")
+    return [*filter(None, [outer, "{"] if edge == "begin" else ["}", BRACKETS.get(outer)])]
+
+
+def _words(match: re.Match[str], rest: str, functions: Collection[str]) -> Iterator[Token]:
+    spelled = match["words"].replace(r"\_", "_").replace("\\", " ")
+    for word in re.findall(r"\w+|,", spelled):
+        if match["font"] == "mathrm" and word in UPRIGHT and word not in functions and rest.startswith("_"):
+            yield Token("function", UPRIGHT[word], match.start())
+        else:
+            kind = "number" if word.isdigit() else "sign" if word in (",", "and") else "name"
+            yield Token(kind, word, match.start())
+
+
+def _letters(text: str, match: re.Match[str], functions: Collection[str]) -> Iterator[Token]:
+    letters, start, rest = match.group(), match.start(), text[match.end() :]
+    is_call = letters in functions and len(letters) > 1 and re.match(rf"\s*({_SIZE})?[(_[]", rest)
+    if is_call or letters in _WORDS:
+        yield Token("sign" if letters == "and" else "name", letters, start)
+    elif len(letters) > 3 and rest.startswith(("(", r"\left(")) and list(letters) != sorted(set(letters)):
+        raise error_at(text, start, f"unknown function {letters!r}; write a product with spaces or \\cdot")
+    else:
+        yield from (Token("name", letter, start + offset) for offset, letter in enumerate(letters))
+
+
+def _with_regular_scripts(tokens: list[Token]) -> list[Token]:
+    """A subscript comes before a superscript and has braces, and a prime is an underscore after its name."""
+    position = 0
+    while position < len(tokens) - 1:
+        token, following = tokens[position : position + 2]
+        end = closing(tokens, position + 1) + 1
+        if token.text == "^" and end < len(tokens) - 1 and tokens[end].text == "_":
+            last = closing(tokens, end + 1) + 1
+            if not any(t.text == "^" for t in tokens[last : last + 1]):
+                tokens[position:last] = tokens[end:last] + tokens[position:end]
+                continue
+        if token.text == "_" and following.kind != "sign":
+            braces = [Token("sign", brace, following.start) for brace in "{}"]
+            tokens[position + 1 : position + 2] = [braces[0], following, braces[1]]
+        elif (
+            token.kind == "name"
+            and following.text == "'"
+            and not any(t.text in ("(", "_") for t in tokens[position + 2 : position + 3])
+        ):
+            tokens[position : position + 2] = [token._replace(text=f"{token.text}_")]
+            continue
+        position += 1
+    return tokens

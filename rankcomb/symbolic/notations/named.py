@@ -1,0 +1,265 @@
+"""What a name begins: a symbol, an entry of a sequence, or a call."""
+
+import difflib
+import re
+from itertools import pairwise
+from typing import TYPE_CHECKING, NoReturn
+
+from flint import fmpz
+
+from rankcomb.symbolic.notations import calls, comparisons
+from rankcomb.symbolic.notations.limits_of_sums import multiplied
+from rankcomb.symbolic.notations.tokens import closing, directly_within, split_name
+from rankcomb.symbolic.notations.words import ALIASES, BRACKETS, CUSTOMARY, FOREIGN, GREEK, LABELS
+from rankcomb.symbolic.parser import Token
+from rankcomb.symbolic.terms import SIGNATURES, Term, mentions, num, sym
+
+if TYPE_CHECKING:
+    from rankcomb.symbolic.notations.reader import Reader
+
+# 2n is one index, but 1j, i1, ij and (i+1)j may be two.
+_RUN_TOGETHER = re.compile(r"(?<![\w\\])(1[a-z]|[a-z][0-9(]|[a-z]{2}\b)|\)[\w(]")
+_ALSO_SYMBOLS = ("add", "mul", "comb", "choose", "binom")
+
+
+def named(reader: "Reader") -> Term:
+    token = reader.next
+    reader.position += 1
+    name, following = token.text, reader.next.text
+    is_function = bool(reader.defined(name)) or (name in calls.NAMES and len(name) > 1)
+    if reader.is_latex and (term := _tukey(reader, token) or _braced_call(reader, token, is_function)):
+        return term
+    if name == "Subscript" and following == "[" and reader.peek().kind == "name":
+        reader.position += 2
+        token = reader.last
+        reader.expect(",")
+        indices = reader.listed()
+        reader.expect("]")
+        return _subscripted(reader, token, indices)
+    if reader.take("_"):
+        return _subscripted(reader, token, _subscripts(reader))
+    if following in ("(", "[") and "\\" not in reader.gap:
+        if is_function or (name in SIGNATURES and following == "(" and reader.after_bracket.text != "_"):
+            return _call(reader, token)
+        if reader.after_bracket.text != "_":
+            return _before_round(reader, token) if following == "(" else _before_square(reader, token)
+    if reader.defined(name) and following == "^" and "(" in (reader.peek(2).text, reader.peek(4).text):
+        reader.fail(f"this can be read in two ways; write {name}(n)^2 or {name}({name}(n))", token)
+    return alone(reader, token)
+
+
+def _call(reader: "Reader", token: Token) -> Term:
+    if not reader.defined(token.text):
+        return calls.call(reader, token)
+    reader.position += 1
+    return reader.defined_call(token, BRACKETS[reader.last.text])
+
+
+def _tukey(reader: "Reader", token: Token) -> Term | None:
+    """g_N(k; x) and h_N(k; x)."""
+    stem, label = split_name(token.text)
+    if stem not in ("g", "h") or reader.defined(stem) or not (label or reader.next.text == "_"):
+        return None
+    bracket = reader.position if label else closing(reader.tokens, reader.position + 1) + 1
+    after = reader.peek(closing(reader.tokens, bracket) + 1 - reader.position)
+    if ";" not in directly_within(reader.tokens, bracket) or after.text == "_":
+        return None
+    factors = list(label) if label.isalpha() and label not in GREEK.values() else [label]
+    args = _subscripts(reader) if reader.take("_") else [multiplied(_label_terms(reader, token, factors))]
+    for sign in "(;":
+        reader.expect(sign)
+        args += reader.listed()
+    reader.expect(")")
+    return reader.built_in(stem, args, token)
+
+
+def _braced_call(reader: "Reader", token: Token, is_function: bool) -> Term | None:
+    """sympy's F{(n)} and F^{2}{(n)}."""
+    start = reader.position
+    exponent = None
+    if is_function and (reader.next.text, reader.peek().text) == ("^", "{"):
+        reader.position += 1
+        exponent = reader.argument()
+    if (reader.next.text, reader.peek().text) != ("{", "(") or reader.inside != ["("] or reader.gap:
+        reader.position = start
+        return None
+    if not is_function:
+        _unknown(reader, token)
+    reader.expect("{")
+    term = _call(reader, token)
+    reader.expect("}")
+    return term if exponent is None else Term("pow", term, exponent)
+
+
+def _before_round(reader: "Reader", token: Token) -> Term:
+    """A product, as in n(n+1), unless it looks like the call of a function that nobody has defined."""
+    name, inside, names = token.text, reader.inside, reader.names
+    if name == "C" and inside.count(",") == 1:
+        term = calls.call(reader, token._replace(text="binomial"))
+        reader.remark(token, term)
+        return term
+    if "," in inside:
+        _unknown(reader, token)
+    if inside[:1] == ["mod"]:
+        return alone(reader, token)
+    stem, label = split_name(name)
+    is_letter = re.fullmatch(r".(_?[0-9]+|_.)?", name) or (reader.gap and (label or stem in GREEK.values()))
+    if names is None:
+        if not is_letter and not any(a.text == name and b.text != "(" for a, b in pairwise(reader.tokens)):
+            _unknown(reader, token)
+        reader.usage.before_round[name] += 1
+        return sym(name)
+    if name not in names.usage.bare:
+        is_entry = label and stem in names.sequences
+        # F(n+1) + F(n-1) is no product, but Mathematica and sympy's LaTeX write a (n + 1) for one.
+        is_lone = (is_entry or names.usage.before_round[name] == 1) and {"+", "-"} & set(inside)
+        if not (is_letter and (is_lone or (reader.gap and len(inside) > 1))) or name in names.sequences:
+            _unknown(reader, token)
+        reader.remarks.append(f"{name}(...) is read as a product; if {name} is a function, define it")
+    return alone(reader, token)
+
+
+def _unknown(reader: "Reader", token: Token) -> NoReturn:
+    name = token.text
+    known = dict.fromkeys([*SIGNATURES, *[function.name for function in reader.scope.functions]])
+    close = difflib.get_close_matches(name, [other for other in known if len(other) > 1], 1, cutoff=0.7)
+    if name.lower() == "gamma":
+        hint = "write factorial(n - 1), or rf(x, n) for a quotient of two"
+    elif (name, count := reader.inside.count(",") + 1) in CUSTOMARY:
+        hint = f"write {CUSTOMARY[name, count]} if that is meant, {name}[n] for a sequence, or define it"
+    elif close:
+        hint = f"did you mean {close[0]}?"
+    else:
+        sequence = f"write {name}[n] for an arbitrary sequence, " * (name not in FOREIGN)
+        hint = f"{sequence}define it, or use one of {', '.join(known)}"
+    reader.fail(f"unknown function {name!r} ({hint})", token)
+
+
+def _before_square(reader: "Reader", token: Token) -> Term:
+    """An entry; or a product, if the name also stands alone."""
+    name, names = token.text, reader.names
+    if (
+        comparisons.holds_condition(reader, reader.position)
+        or r"\atop" in reader.inside
+        or reader.inside == ["{"]
+    ):
+        return alone(reader, token)
+    is_entry = "," in reader.inside or reader.inside == ["["]
+    if names and not is_entry and name in names.usage.bare:
+        advice = f"write {name}_{{...}} for an entry of a sequence"
+        reader.remarks.append(f"{name}[...] is read as a product, since {name} also stands alone; {advice}")
+        return alone(reader, token)
+    if names and name in FOREIGN:
+        _unknown(reader, token)
+    depth = 1 + (reader.inside == ["["])  # Mathematica's x[[i]]
+    reader.position += depth
+    indices = reader.listed()
+    for _ in range(depth):
+        reader.expect("]")
+    while reader.next.text == "[" and not reader.gap and len(reader.inside) == 1:  # x[i][j]
+        reader.expect("[")
+        indices, is_entry = [*indices, reader.expression()], True
+        reader.expect("]")
+    if names is None and not is_entry:
+        reader.usage.before_square.add(name)
+        return reader.entry(name, indices)
+    return _subscripted(reader, token, indices)
+
+
+def _subscripts(reader: "Reader") -> list[Term]:
+    if not (bracket := reader.take("{", "(")):
+        return [reader.argument()]
+    start, inside = reader.position, reader.ahead(reader.position)
+    indices = reader.listed()
+    reader.expect(BRACKETS[bracket.text])
+    spelled = reader.source(bracket)
+    if inside == ["("] and indices[0].op in ("sym", "num", "add"):
+        reader.fail("x_{(i)} can mean an order statistic; give that sequence a name of its own", bracket)
+    if bracket.text == "(" and reader.position == start + 2:
+        reader.remarks.append(
+            f"_{spelled} is read as a plain subscript, and not as that of an order statistic"
+        )
+    if _RUN_TOGETHER.search(spelled.replace(" ", "")) and not _has_call(indices):
+        listed = ", ".join(map(repr, indices))
+        reader.remarks.append(f"the subscript {spelled} is read as [{listed}]; part indices with commas")
+    return indices
+
+
+def _has_call(terms: list[Term]) -> bool:
+    return any(mentions(term, "call", *SIGNATURES) for term in terms)
+
+
+def _subscripted(reader: "Reader", token: Token, indices: list[Term]) -> Term:
+    name, names = token.text, reader.names
+    if reader.defined(name):
+        return reader.applied(token, indices)
+    if name in FOREIGN or (name in SIGNATURES and len(name) > 1):
+        reader.fail(f"{name} takes no subscript", token)
+    reader.usage.indexed.add((name, len(indices)))
+    family = names.family(name) if names else name
+    if names and name in names.usage.bare:
+        reader.remarks.append(
+            f"{name} stands both alone and with a subscript; the sequence is written {family}[...]"
+        )
+    if (name, len(indices)) in CUSTOMARY:
+        meant = CUSTOMARY[name, len(indices)]
+        reader.remarks.append(f"{name} is read as an arbitrary sequence; write {meant} if that is meant")
+    elif len(name) > 3 and name.isalpha() and name[0].isupper() and name not in GREEK.values():
+        reader.remarks.append(f"{name} is no known function, and is read as an arbitrary sequence")
+    reader.symbol(token._replace(text=family))
+    return reader.entry(family, indices)
+
+
+def alone(reader: "Reader", token: Token) -> Term:
+    """A name with nothing after it but perhaps the subscript that is part of it."""
+    name, names = token.text, reader.names
+    stem, label = split_name(name)
+    if ALIASES.get(name) in SIGNATURES and name not in _ALSO_SYMBOLS:
+        reader.fail(f"{name} is a function and needs its arguments in brackets", token)
+    if label and not (names and name in names.plain):
+        if (term := _with_label(reader, token._replace(text=stem), label)) is not None:
+            return term
+        if names and f"{stem}_{label}" in names.usage.bare:  # x₁ beside x_1
+            return sym(f"{stem}_{label}")
+    if reader.defined(name):
+        reader.remarks.append(f"{name} without arguments is read as a symbol, and not as the function")
+    reader.usage.bare.add(name)
+    return reader.symbol(token)
+
+
+def _with_label(reader: "Reader", token: Token, label: str) -> Term | None:
+    """The entry or the call that stem_label is, or None if it is a plain symbol."""
+    stem, names = token.text, reader.names
+    arities = [function.arity for function in reader.defined(stem)]
+    is_simple = len(label) == 1 or label.isdigit()
+    if arities and (is_simple or (len(label) in arities and label.isalpha() and label not in LABELS)):
+        return reader.applied(token, _label_terms(reader, token, [label] if is_simple else list(label)))
+    if names is None:
+        return None
+    parts = names.indices_in(label) or [label] * (is_simple and stem in names.sequences)
+    if len(parts) > 1 and (arities or stem in names.with_one_index):
+        reader.two_readings(f"{stem}_{{{'*'.join(parts)}}}", f"{stem}_{{{', '.join(parts)}}}", token)
+    if parts:
+        term = _subscripted(reader, token, _label_terms(reader, token, parts))
+        if len(parts) > 1:
+            reader.remarks.append(f"{stem}_{label} is read as {term}")
+        return term
+    pieces = re.findall(r"[^\W\d_]+", label)
+    if not label.isalpha() and set(pieces) & names.usage.integers:
+        reader.fail(f"it is not clear where the subscript of {stem} ends; put it in braces", token)
+    if len(label) == 2 and label not in LABELS and set(label) & names.usage.integers:
+        reader.remarks.append(f"{stem}_{label} is read as one symbol")
+    elif is_simple and (stem, 1) in CUSTOMARY:
+        reader.remarks.append(
+            f"{stem}_{label} is read as a symbol; write {CUSTOMARY[stem, 1]} if that is meant"
+        )
+    return None
+
+
+def _label_terms(reader: "Reader", token: Token, parts: list[str]) -> list[Term]:
+    return [
+        num(int(fmpz(part)))
+        if part.isascii() and part.isdigit()
+        else alone(reader, token._replace(text=part))
+        for part in parts
+    ]

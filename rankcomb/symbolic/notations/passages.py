@@ -1,0 +1,136 @@
+"""The pieces of text that are read one at a time: a claim, a `given`, or one equation of a definition."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from rankcomb.errors import InputError, ParseError
+from rankcomb.symbolic.notations import calls, comparisons
+from rankcomb.symbolic.notations.latex_tokens import is_latex, latex_tokens
+from rankcomb.symbolic.notations.reader import Reader
+from rankcomb.symbolic.notations.tokens import closing, directly_within, nesting, plain_tokens, split_name
+from rankcomb.symbolic.notations.words import LABELS
+from rankcomb.symbolic.parser import CLAIM_LIMITS, Head, Token, require_text
+from rankcomb.symbolic.terms import RELATIONS, Term
+
+# Every certificate needs these with their usual meanings.
+_RESERVED = ("sum", "product", "If", "Mod", "floor")
+_EXAMPLE = "F(0) = 1; F(n) = n*F(n-1)"
+_GUARDING = ("for", "if")
+_TESTS = ("Mod", "mod", "floor", "ceiling", "abs", "min", "max", "binomial", "sum", "product", "If")
+
+
+class Passage(NamedTuple):
+    text: str
+    tokens: tuple[Token, ...]
+    grammar: Callable[[Reader], list[Term]]
+
+
+def passage(text: str, grammar: Callable[[Reader], list[Term]], functions: Collection[str]) -> Passage:
+    require_text(text, CLAIM_LIMITS)
+    tokens = latex_tokens(text, {*functions, *calls.NAMES}) if is_latex(text) else plain_tokens(text)
+    return Passage(text, (*tokens, Token("end", "", len(text))), grammar)
+
+
+def equation_passages(texts: Iterable[str], functions: Collection[str] = ()) -> list[tuple[Head, Passage]]:
+    """Each equation of these definitions, and the function that it is for."""
+    texts = list(dict.fromkeys(texts))
+    # In LaTeX a run of letters is one name if it is called at the start of an equation.
+    own = re.findall(r"(?:^|[;\n$]|\\\\)\s*([a-zA-Z]+)(?:\\left)?[(_]", "\n".join(texts))
+    return [found for text in texts for found in _equations(text, {*functions, *own})]
+
+
+def _equations(text: str, functions: Collection[str]) -> Iterator[tuple[Head, Passage]]:
+    tokens = passage(text, _equation, functions).tokens
+    for start, end in _stretches(text, tokens):
+        part = _without_patterns(_without_arrow(list(tokens[start:end])))
+        if not (head := _head(part, 0)):
+            spelled = text[tokens[start].start : tokens[end].start].strip()
+            raise ParseError(f"a definition is made of equations such as {_EXAMPLE}, not {spelled[:60]!r}")
+        if head.name in _RESERVED:
+            raise InputError(f"{head.name} cannot be defined anew; choose another name")
+        yield head, Passage(text, (*part, Token("end", "", tokens[end].start)), _equation)
+
+
+def _stretches(text: str, tokens: Sequence[Token]) -> Iterator[tuple[int, int]]:
+    """Where each equation starts and ends. They are parted by ';', ',', 'and' or lines."""
+    start, level, is_guarded = 0, 0, False
+    for position, token in enumerate(tokens):
+        level += nesting(token)
+        is_guarded |= level == 0 and token.text in _GUARDING
+        if token.kind == "end":
+            is_break = True
+        elif level or position == start:
+            is_break = token.text == ";" and not level
+        elif token.text in (",", "and", r"\quad"):
+            head = _head(tokens, position + 1)
+            # Among conditions, an equation may be one more of them.
+            is_guarded |= head is None or head.name in _RESERVED
+            is_break = head is not None and not (is_guarded and (token.text == "and" or head.name in _TESTS))
+        else:
+            begins_line = text[tokens[position - 1].start : token.start].count("\n") > 0
+            continues = tokens[position - 1].text in (*_GUARDING, "and", ":=")
+            if begins_line and not continues and _head(tokens, position):
+                yield start, position
+                start, is_guarded = position, False
+            is_break = token.text == ";"
+        if is_break:
+            if position > start:
+                yield start, position
+            start, is_guarded = position + 1, False
+
+
+def _head(tokens: Sequence[Token], start: int) -> Head | None:
+    """The function for which an equation begins at `start`: F(n) =, F[n] :=, F_n = or F_{n+1} =."""
+    if start + 2 >= len(tokens) or tokens[start].kind != "name":
+        return None
+    name, end = tokens[start].text, start + 1 + (tokens[start + 1].text == "_")
+    if tokens[end].text in ("(", "[", "{"):
+        braced = tokens[end].text == "{" and directly_within(tokens, end) == ["("] and end == start + 1
+        arity, end = directly_within(tokens, end + braced).count(",") + 1, closing(tokens, end) + 1
+    else:
+        name, label = split_name(name)
+        arity = 1 if label.isdigit() else len(label) * (label.isalpha() and label not in LABELS)
+    return Head(name, arity) if arity and end < len(tokens) and tokens[end].text in ("=", ":=") else None
+
+
+def _without_arrow(tokens: list[Token]) -> list[Token]:
+    """Maple's F := (n, k) -> value."""
+    if len(tokens) < 5 or tokens[1].text != ":=":
+        return tokens
+    arrow = closing(tokens, 2) + 1
+    if arrow == len(tokens) or tokens[arrow].text != "->":
+        return tokens
+    inside = tokens[3 : arrow - 1] if tokens[2].text == "(" else tokens[2:3]
+    opening, end, sign = (Token("sign", text, tokens[1].start) for text in "()=")
+    return [tokens[0], opening, *inside, end, sign, *tokens[arrow + 1 :]]
+
+
+def _without_patterns(tokens: list[Token]) -> list[Token]:
+    """Mathematica's F[n_] := value, and F[n_] := F[n] = value."""
+    if len(tokens) < 2 or tokens[1].text != "[":
+        return tokens
+    end = closing(tokens, 1) + 1
+    left = [token._replace(text=re.sub(r"(?<=.)_(Integer)?$", "", token.text)) for token in tokens[1:end]]
+    left, rest = [tokens[0], *left], tokens[end:]
+    if [token.text for token in rest[: end + 2]] == [":=", *[token.text for token in left], "="]:
+        rest = rest[end + 1 :]
+    return left + rest
+
+
+def _equation(reader: Reader) -> list[Term]:
+    """The left side, the value, and the comparisons after `for`, `if` or a comma."""
+    left = reader.atom()
+    if not reader.take(":="):
+        reader.expect("=")
+    parts = [left, reader.expression()]
+    if reader.next.text in RELATIONS:
+        reader.fail("an equation of a definition has one '='; part the equations with ';'")
+    is_set_off = reader.next.text != "and" and comparisons.separated(reader)
+    if not reader.take("otherwise") and (reader.take(*_GUARDING) or is_set_off):
+        reader.take("all")
+        parts += comparisons.all_of(reader)
+        while comparisons.separated(reader):
+            parts += comparisons.all_of(reader)
+    reader.finish()
+    return parts

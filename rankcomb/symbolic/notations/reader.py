@@ -1,0 +1,254 @@
+"""The arithmetic of what users type: the parser's grammar, with products that have no star."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NoReturn
+
+from flint import fmpz
+
+from rankcomb.symbolic.notations import brackets, comparisons, limits_of_sums, named
+from rankcomb.symbolic.notations.latex_tokens import is_latex
+from rankcomb.symbolic.notations.limits_of_sums import OpenSum, multiplied
+from rankcomb.symbolic.notations.names import Names, Usage
+from rankcomb.symbolic.notations.tokens import closing, directly_within
+from rankcomb.symbolic.notations.words import BRACKETS, FOREIGN, INFINITE, KEYWORDS, PROSE
+from rankcomb.symbolic.parser import CLAIM_LIMITS, Parser, Scope, Token, negative
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, SIGNATURES, Term, mentions, num
+
+_ADVICE = {
+    "%": "write a remainder as Mod(a, b)",
+    "...": "write a sum or a product in place of the dots",
+    "'": "a prime is not understood; choose another letter",
+    **dict.fromkeys([r"\sqrt", "√"], "roots are not supported"),
+    **dict.fromkeys([r"\pm", r"\mp", "±"], "prove the claim for each sign on its own"),
+}
+
+
+class Reader(Parser):
+    """Without `names` this is the first reading, which fills `usage` and passes over what is doubtful."""
+
+    def __init__(self, text: str, tokens: Sequence[Token], scope: Scope, names: Names | None) -> None:
+        super().__init__(text, tokens, CLAIM_LIMITS, scope)
+        self.names, self.usage, self.remarks = names, Usage(), list[str]()
+        self.is_latex = is_latex(text)
+        self.in_condition = self.in_bars = False
+        self.open_sum: OpenSum | None = None
+
+    @property
+    def last(self) -> Token:
+        return self.tokens[self.position - 1]
+
+    @property
+    def inside(self) -> list[str]:
+        """What the next bracket holds directly."""
+        return directly_within(self.tokens, self.position)
+
+    @property
+    def after_bracket(self) -> Token:
+        return self.peek(closing(self.tokens, self.position) + 1 - self.position)
+
+    @property
+    def gap(self) -> str:
+        """The space before the next token, or in LaTeX the spacing command."""
+        before = self.text[: self.next.start].removesuffix(r"\left")
+        return str(re.findall(r"(?:\s|\\[,;: ])*$", before[-8:])[0])
+
+    def ahead(self, start: int) -> list[str]:
+        """The tokens from `start` to the end of their bracket, apart from those in further brackets."""
+        return directly_within([Token("sign", "(", 0), *self.tokens[start:]], 0)
+
+    def source(self, first: Token) -> str:
+        """The text from a token up to the next one to be read."""
+        return " ".join(self.text[first.start : self.next.start].removesuffix(r"\left").split())
+
+    def remark(self, first: Token, reading: object, advice: str = "") -> None:
+        self.remarks.append(f"{self.source(first)} is read as {reading}" + f"; {advice}" * bool(advice))
+
+    def refuse(self, message: str, token: Token | None = None) -> None:
+        if self.names is not None:
+            self.fail(message, token)
+
+    def two_readings(self, first: object, second: object, token: Token | None = None) -> None:
+        self.refuse(f"this can be read in two ways; write {first} or {second}", token)
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        if self.next.text in _ADVICE:
+            self.fail(_ADVICE[self.next.text])
+        if self.next.text in INFINITE:
+            self.fail("infinite limits and values are not supported")
+        super().unexpected(wanted)
+
+    def relations(self) -> list[Term]:
+        return comparisons.relations(self)
+
+    def expression(self) -> Term:
+        parts = [self.product()]
+        while self.next.text in ("+", "-"):
+            before, operator = self.just_open(), self.next
+            self.position += 1
+            part = self.product() if operator.text == "+" else negative(self.product())
+            if before and (before.indices & part.free or not mentions(part, *RANGES)):
+                outside = Term("add", before.around(before.body), part)
+                self.two_readings(outside, before.around(Term("add", before.body, part)), operator)
+            parts.append(part)
+        term = Term("add", *parts) if len(parts) > 1 else parts[0]
+        if self.next.text in ("mod", "choose"):
+            return self.infix(term, is_single=len(parts) == 1 and not self.just_open())
+        return term
+
+    def just_open(self) -> OpenSum | None:
+        return self.open_sum if self.open_sum and self.open_sum.end == self.position else None
+
+    def infix(self, left: Term, is_single: bool) -> Term:
+        """a mod m and n choose k, on whose precedence people do not agree."""
+        word, start = self.next, self.position
+        self.position += 1
+        name, right = "Mod" if word.text == "mod" else "binomial", self.signed()
+        if self.last.kind == "number" and self.next.kind == "name" and not self.gap:
+            right = Term("mul", right, self.signed())
+        if not is_single or self.next.text in ("+", "-", "*", "/") or self.starts_factor():
+            self.fail(
+                f"it is not clear how far '{word.text}' reaches; write {name}(a, b)", self.tokens[start]
+            )
+        return Term(name, left, right)
+
+    def product(self) -> Term:
+        return multiplied(self.factors())
+
+    def factors(self) -> list[Term]:
+        first, divided, factors = self.next, False, [self.signed()]
+        while True:
+            if operator := self.take("*", "/"):
+                first, divided = self.next, operator.text == "/"
+                factors.append(Term("pow", self.signed(), MINUS_ONE) if divided else self.signed())
+            elif self.starts_factor():
+                if divided:
+                    self.refuse("a/b c can be read in two ways; write a/(b*c) or a/b*c")
+                first, factor = self.next, self.side_by_side(first, factors[-1])
+                factors.append(factor)
+            else:
+                return factors
+
+    def starts_factor(self) -> bool:
+        token = self.next
+        if token.kind == "number":  # n 2^n is a product, but n 2 is more likely a slip
+            after_number = self.last.kind == "number" and self.tokens[self.position - 2].text != "^"
+            return not after_number and (
+                self.is_latex or self.peek().text == "^" or self.last.text in (")", "]", "!")
+            )
+        if token.text == "(" and (self.peek().text == "mod" and self.peek(2).text != "("):
+            return False
+        if token.kind == "name":
+            is_call = token.text in ("mod", "choose") and self.peek().text == "("
+            return token.text not in KEYWORDS or (
+                is_call and "," in directly_within(self.tokens, self.position + 1)
+            )
+        return token.text in (*BRACKETS, *brackets.COMMANDS, "∑", "∏") or (
+            token.text == "|" and not self.in_bars
+        )
+
+    def side_by_side(self, first: Token, previous: Term) -> Term:
+        """The next factor, which follows `previous`, from the token `first` on, without a star."""
+        last, token, is_tight = self.last, self.next, not self.gap
+        is_lone = token.text == "(" and self.peek(2).text == ")" and self.peek(3).text not in ("_", "^", "!")
+        is_exponent = not self.is_latex and self.tokens[self.position - 2].text == "^"
+        factor = self.signed()
+        for word, term in ((last, previous), (token, factor)):
+            is_function = len(word.text) > 2 and (word.text in FOREIGN or self.defined(word.text))
+            if term.op == "sym" and term.value == word.text and (word.text in PROSE or is_function):
+                self.fail(f"'{word.text}' is not understood here; if it is a symbol, write * beside it", word)
+        doubled = (
+            previous.op == "num" and token.kind == "name" and factor.op != "pow" and self.last.text == "!"
+        )
+        if is_tight and (is_exponent or doubled or (is_lone and first.kind == "name")):
+            self.remark(first, f"the product {Term('mul', previous, factor)}")
+        return factor
+
+    def signed(self) -> Term:
+        if self.next.text == "-" and (self.peek().text, self.peek(2).text) == ("1", "^"):
+            self.two_readings("(-1)^n", "-(1^n)")
+        if self.take("+") and self.next.text == "+":
+            self.unexpected("a number, a name or a bracket")
+        return super().signed()
+
+    def power(self) -> Term:
+        first = self.next
+        term = self.factorials(self.atom())
+        if not self.take("^"):
+            return term
+        if self.is_latex:
+            return self.factorial_free(brackets.raised(self, term, first))
+        if self.next.text == "{":
+            exponent = self.argument()
+            exponent = Term("pow", exponent, self.signed()) if self.take("^") else exponent
+            return self.factorial_free(Term("pow", term, exponent))
+        term = Term("pow", term, self.signed())
+        if self.last.text == "!":
+            self.remark(first, term)
+        elif term.args[1] == num(1) and self.next.text == "/":
+            self.remarks.append(f"in {self.source(first)}/{self.peek().text} the exponent is 1")
+        return term
+
+    def factorial_free(self, term: Term) -> Term:
+        if self.next.text == "!":
+            self.fail("this can be read in two ways; write (a^n)! or a^(n!)")
+        return term
+
+    def factorials(self, term: Term) -> Term:
+        count = 0
+        while True:
+            sign = self.next
+            if sign.text == "!=" and not self.in_condition and not self.gap:  # n!=n*(n-1)! is an equation
+                self.tokens[self.position] = Token("sign", "=", sign.start + 1)
+                if self.text[sign.start] != "!":
+                    self.fail("a claim is an equation or an inequality; '!=' belongs in its conditions", sign)
+                if not count and not self.text[sign.start + 2 :][:1].isspace():
+                    self.remarks.append("!= is read as a factorial and an equals sign")
+            elif sign.text != "!":
+                break
+            elif (count and self.gap) or count == 2:
+                self.fail("write n!! for the double factorial, and (n!)! for the factorial of a factorial")
+            else:
+                self.position += 1
+            count += 1
+        if count > 1:
+            return self.function("factorial2", [term], self.last)
+        return Term("factorial", term) if count else term
+
+    def atom(self) -> Term:
+        token = self.next
+        if token.kind == "number":
+            self.position += 1
+            whole, _, decimals = token.text.partition(".")
+            return num(Fraction(int(fmpz(whole + decimals)), 10 ** len(decimals)))
+        if limits_of_sums.starts_big_operator(self):
+            return limits_of_sums.big_operator(self)
+        if token.kind == "name" and token.text not in INFINITE:
+            return named.named(self)
+        return brackets.bracketed(self)
+
+    def argument(self) -> Term:
+        """A script, or the argument of a LaTeX command: a group, or a single token."""
+        token = self.next
+        self.descend()
+        if bracket := self.take("{", "("):
+            term = brackets.group(self, bracket)
+        elif token.kind == "name":
+            self.position += 1
+            term = named.alone(self, token)
+        elif self.is_latex and token.kind == "number" and len(token.text) > 1:  # \frac12
+            self.tokens[self.position] = Token("number", token.text[1:], token.start + 1)
+            if not token.text.isdigit():
+                self.fail("put this number in braces", token)
+            term = num(int(token.text[0]))
+        else:
+            term = negative(self.argument()) if self.take("-") else self.atom()
+        self.depth -= 1
+        return term
+
+    def function(self, name: str, args: Sequence[Term], token: Token) -> Term:
+        """A function of the claim language, or a named number, which the text spells in another way."""
+        if name not in SIGNATURES and self.defined(name):
+            return self.applied(token._replace(text=name), args)
+        return self.built_in(name, args, token)

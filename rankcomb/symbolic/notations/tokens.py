@@ -1,0 +1,110 @@
+"""Plain text to tokens. A name keeps a simple subscript, as in x_i; any other follows as `_` and a group."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+
+from rankcomb.errors import TooLargeError
+from rankcomb.symbolic.notations.words import BRACKETS, SIGNS
+from rankcomb.symbolic.parser import CLAIM_LIMITS, Token, error_at
+
+NUMBER = r"(?P<number>[0-9]+(?:\.[0-9]+)?|\.[0-9]+)"
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱʲᵏᵐ"
+_LOWERED = "₊₋₍₎ᵢⱼₖₗₘₙₚᵣₛₜ"
+_DIGITS = "₀₁₂₃₄₅₆₇₈₉"
+_LETTER = rf"[^\W\d{_RAISED}{_LOWERED}{_DIGITS}]"
+_TOKEN = re.compile(
+    rf"(?P<raised>[{_RAISED}]+)|(?P<lowered>[{_DIGITS}]*[{_LOWERED}][{_LOWERED}{_DIGITS}]*)"
+    rf"|(?P<sign>\.\.\.?|(?<=[])}}0-9!∑∏])_|(?<!_)_(?=[{{(])|!(?===)|\*\*|[=!<>:]=|=>|=<|<>|&&|->|/;)|{NUMBER}"
+    rf"|(?P<name>{_LETTER}(?:(?!(?<!_)_[{{(]){_LETTER}|\d|[{_DIGITS}]+(?![{_LOWERED}{_DIGITS}]))*)|(?P<other>\S)"
+)
+_MISLEADING = {
+    r"(?<![\w.])[0-9.]+[eE][-+]?[0-9]": "write a power of ten as 10^3, not in the form 1e3",
+    r"(?<![\w.^])[0-9]+_[0-9]": "write a number without underscores",
+    r"(?<![\w.])[0-9]+,0[0-9][0-9]": "write a number without commas",
+    r"\w_[-+]": "write a subscript with a sign in braces, as in x_{-1}",
+}
+
+
+def plain_tokens(text: str) -> list[Token]:
+    for pattern, advice in _MISLEADING.items():
+        if match := re.search(pattern, text):
+            raise error_at(text, match.start(), advice)
+    return with_simple_subscripts(shallow(_scanned(text)))
+
+
+def shallow(tokens: Iterable[Token]) -> list[Token]:
+    """Looking for the end of each bracket takes long if they are deep. LaTeX has up to three to a level."""
+    found = list(tokens)
+    if max(itertools.accumulate(map(nesting, found)), default=0) > 3 * CLAIM_LIMITS.nesting:
+        raise TooLargeError(f"the text is nested too deeply; the limit is {CLAIM_LIMITS.nesting} levels")
+    return found
+
+
+def _scanned(text: str) -> Iterator[Token]:
+    for match in _TOKEN.finditer(text):
+        kind, spelled, start = str(match.lastgroup), match.group(), match.start()
+        if kind in ("raised", "lowered"):
+            script = ("^" if kind == "raised" else "_") + f"{{{unicodedata.normalize('NFKC', spelled)}}}"
+            yield from (token._replace(start=start) for token in _scanned(script))
+        elif spelled in SIGNS or kind == "other":
+            yield Token("sign", SIGNS.get(spelled, spelled), start)
+        else:
+            yield Token(kind, spelled, start)
+
+
+def with_simple_subscripts(tokens: Sequence[Token]) -> list[Token]:
+    """x_{1} and x_{max} become the names x_1 and x_max. A "function" is a name that takes no such part."""
+    joined: list[Token] = []
+    position = 0
+    while position < len(tokens):
+        token, following = tokens[position], tokens[position + 1 : position + 3]
+        position += 1
+        if token.kind == "name" and "_" not in token.text and [t.text for t in following] == ["_", "{"]:
+            end = closing(tokens, position + 1)
+            inside = tokens[position + 2 : end]
+            label = "".join(part.text for part in inside)
+            adjacent = all(b.start - a.start <= 1 + label.isalpha() for a, b in itertools.pairwise(inside))
+            if (
+                adjacent
+                and all(part.kind != "sign" for part in inside)
+                and (label.isdigit() or label.isalpha())
+            ):
+                token, position = token._replace(text=f"{token.text}_{label}"), end + 1
+        joined.append(token._replace(kind="name") if token.kind == "function" else token)
+    return joined
+
+
+def closing(tokens: Sequence[Token], position: int) -> int:
+    """The place of the bracket that closes the one at `position`; that of the last token if none does."""
+    level = 0
+    for place in range(position, len(tokens)):
+        level += nesting(tokens[place])
+        if level <= 0:
+            return place
+    return len(tokens) - 1
+
+
+def nesting(token: Token) -> int:
+    return 1 if token.text in BRACKETS else -1 if token.text in _CLOSING else 0
+
+
+_CLOSING = frozenset(BRACKETS.values())
+
+
+def directly_within(tokens: Sequence[Token], position: int) -> list[str]:
+    """What the bracket at `position` holds, apart from the contents of further brackets."""
+    level, found = 0, []
+    for token in tokens[position + 1 : closing(tokens, position)]:
+        if level == 0:
+            found.append(token.text)
+        level += nesting(token)
+    return found
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The stem and the subscript of x_i or x₁. The subscript of any other name is empty."""
+    if match := re.fullmatch(rf"([^_{_DIGITS}]+)(?:_(.+)|([{_DIGITS}]+))", name):
+        return match[1], unicodedata.normalize("NFKC", match[2] or match[3])
+    return name, ""
