@@ -84,6 +84,7 @@ def test_prove_against_a_definition():
         "n",
         "--define",
     ]
+    assert run(*words, "T(0) = 0; T(n) = 2*T(n-1) + 1").exit_code == 0
     assert run(*words, "T(0) = 1; T(n) = 2*T(n-1) + 1").exit_code == 1
 
 

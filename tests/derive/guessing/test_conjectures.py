@@ -52,6 +52,19 @@ def test_another_solution_of_the_recurrence_is_refuted():
     assert found.prove(shifted).counterexample == {"n": 0}
 
 
+def test_a_guess_is_proved_against_a_definition_with_lemmas():
+    found = rc.guess([1, 0, 1, 2, 9, 44, 265, 1854, 14833, 133496, 1334961])
+    define = "D(0) = 1; D(n) = n*D(n-1) + (-1)^n"
+    assert found.kind == "recurrence"
+    assert found.prove("D(n)", define=define).status == "proved"
+    assert rc.prove("u(9) = 133496", define=found.definition).status == "proved"
+    # A verdict brings its definitions along.
+    lemma = rc.prove("T(n) = 2^n - 1", define="T(0) = 0; T(n) = 2*T(n-1) + 1")
+    assert rc.guess([2**i for i in range(8)]).prove("T(n) + 1", using=[lemma]).status == "proved"
+    with pytest.raises(rc.InputError, match="induct"):
+        found.prove("D(n)", define=define, induct="k")
+
+
 def test_the_term_must_hold_the_index():
     with pytest.raises(rc.InputError, match="expression in n"):
         rc.guess([1, 2, 3, 4, 5]).prove("m + 1")

@@ -100,6 +100,8 @@ def test_rows_and_the_ways_to_show_a_guess():
     [
         (square(lambda m, n: comb(m + n, m), 6), "sum(binomial(n,j)*binomial(k,j),j,0,n)", None),
         (square(delannoy, 6), "sum(binomial(n,j)*binomial(k,j)*2^j,j,0,n)", None),
+        (triangle(eulerian, 7), "eulerian(n,k)", None),
+        (triangle(stirling, 7, 1), "T(n,k)", "T(0,0) = 1; T(0,k) = 0; T(n,k) = k*T(n-1,k) + T(n-1,k-1)"),
         (square(delannoy, 6), rc.parse("sum(binomial(n,j)*binomial(k,j)*2^j,j,0,n)"), None),
     ],
 )
