@@ -43,7 +43,9 @@ class Source:
     @classmethod
     def read(cls, given: Any, expr: sp.Expr, a: sp.Symbol) -> "Source":
         with contextlib.suppress(InputError):
-            return cls(parse_defined(given) if isinstance(given, str) else from_sympy(expr), a.name)
+            return cls(
+                parse_defined(given, quiet=True) if isinstance(given, str) else from_sympy(expr), a.name
+            )
         return cls(None, a.name)
 
     def at(self, point: Point) -> Quotient | None:

@@ -218,9 +218,9 @@ def with_integer_arguments(
     return vocabulary_of(tuple(definitions), vocabulary.integer_sequences)
 
 
-def parse_defined(text: str, *define: Any) -> Term:
+def parse_defined(text: str, *define: Any, quiet: bool = False) -> Term:
     """Text that may call the named numbers and what `define` defines, ready to evaluate. It may warn."""
     definitions = Definitions(*define, company=Company([text]))
     term = definitions.reading.term(text)
-    warn([*definitions.reading.remarks, *remarks_on(term)])
+    warn([] if quiet else [*definitions.reading.remarks, *remarks_on(term)])
     return bound(term, definitions.vocabulary([term]))

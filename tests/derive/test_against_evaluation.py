@@ -16,6 +16,8 @@ import rankcomb as rc
 from rankcomb.derive.confirming import NotConfirmed
 from rankcomb.derive.plain_values import Source
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*does not depend on")
+
 SEEDS = int(os.environ.get("RANKCOMB_SEEDS", 0))
 
 

@@ -14,9 +14,8 @@ from rankcomb.prover.proving import DEFAULT_TIMEOUT, prove
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.algebra import substitute_verbatim
 from rankcomb.symbolic.conversion import from_sympy, parse
-from rankcomb.symbolic.definitions import Definitions
+from rankcomb.symbolic.definitions import parse_defined
 from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
-from rankcomb.symbolic.parser import parse_term
 from rankcomb.symbolic.terms import RELATIONS, Term
 
 TERM = sp.Function("u")
@@ -112,7 +111,7 @@ class Guess:
 
     def _text_about(self, text: str, equation: sp.Eq, define: list[str]) -> str:
         """Text stays text: sympy would hide its poles, and does not know the functions that it defines."""
-        term = parse_term(text, scope=Definitions(*define).scope)
+        term = parse_defined(text, *define)
         if term.op in RELATIONS:
             raise InputError(f"the term must be an expression, not the claim {term}")
         self._require_index(term, term.free)

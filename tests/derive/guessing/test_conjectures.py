@@ -61,6 +61,8 @@ def test_a_guess_is_proved_against_a_definition_with_lemmas():
     # A verdict brings its definitions along.
     lemma = rc.prove("T(n) = 2^n - 1", define="T(0) = 0; T(n) = 2*T(n-1) + 1")
     assert rc.guess([2**i for i in range(8)]).prove("T(n) + 1", using=[lemma]).status == "proved"
+    in_x = rc.guess([f"1 + {i}x" for i in range(6)])
+    assert in_x.prove("A(n)", define="A(0) = 1; A(n) = A(n-1) + x").status == "proved"
     with pytest.raises(rc.InputError, match="induct"):
         found.prove("D(n)", define=define, induct="k")
 
