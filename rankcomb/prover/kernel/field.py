@@ -219,7 +219,7 @@ class Field:
                 if not degree:
                     continue
                 if base is None:
-                    monomial += [str(integer)] * int(degree)
+                    monomial += [integer or ""] * int(degree)  # str() would make an Entry a mere name
                 else:
                     part = Polynomial({(integer,) if integer else (): int(degree)})
                     exponents[base] = exponents[base] + part if base in exponents else part

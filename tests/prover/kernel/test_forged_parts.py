@@ -269,3 +269,10 @@ def test_two_entries_may_be_one(part_of_claim):
 
 def test_entries_that_cannot_meet_are_apart():
     verify_certificate(certificate("0/(x[i] - x[j]) = 0", "i > j", [ZERO], "ij"))
+
+
+def test_an_entry_that_has_been_through_the_normal_form_still_follows_its_index():
+    """Were c[n] to become a mere name, the lemma's condition would stay at n when it is used at 0."""
+    known = [lemma("c[n] - 713", "c[n] - 713", shows=">= 0"), SHAPE, using(0, n="0"), ZERO]
+    proof = [step("split", at="c[n] - 713"), *known, ZERO]
+    refused("use of a fact", "If(floor(c[n]) >= 713, c[0] - 713, 0) >= 0", "n >= 0", proof, sequences=["c"])
