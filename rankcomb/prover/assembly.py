@@ -13,6 +13,7 @@ from rankcomb.prover.kernel.refusals import MayFail, OutOfTime, Rejected, time_l
 from rankcomb.prover.lemmas import Lemma
 from rankcomb.prover.points import comparison
 from rankcomb.prover.search.denominators import closed_denominators
+from rankcomb.prover.search.objects.equations import multiples_of
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Proof, Stuck, replayed
 from rankcomb.prover.statements import Statement
@@ -83,8 +84,8 @@ class Groundwork:
             for lemma in (proved[place] for place in order[:-1]):
                 domain = lemma.statement.domain()
                 steps.append(f"Lemma: {lemma.statement.term}" + f", for {domain}" * bool(domain) + ".")
-                steps += [f"  {line}" for line in narrate(list(lemma.proofs))]
-            steps += narrate(list(proved[-1].proofs))
+                steps += [f"  {line}" for line in _narrated(lemma)]
+            steps += _narrated(own)
         return verdict_on("proved", claim, steps=tuple(steps), certificate=certificate)
 
     def searched(
@@ -92,7 +93,7 @@ class Groundwork:
     ) -> _Proved:
         """Search for a proof from the lemmas at `uses`, or follow one that is `known`."""
         owners = [place for place in uses for _ in self.lemmas[place].facts]
-        goals, proofs, values = _proofs(
+        goals, proofs, extras = _proofs(
             claim, search, tuple(f for place in uses for f in self.lemmas[place].facts), known
         )
         steps = [step for proof in proofs for step in proof.steps()]
@@ -105,7 +106,7 @@ class Groundwork:
         kept = [place for place in uses if place in cited or not self.lemmas[place].is_guess]
         dropped = [position for position, place in enumerate(owners) if place not in kept]
         steps = [_renumbered(step, dropped) for step in steps]
-        part = written_part(claim.term, claim.integers, claim.conditions, steps, uses=kept, values=values)
+        part = written_part(claim.term, claim.integers, claim.conditions, steps, uses=kept, **extras)
         return _Proved(claim, tuple(goal.as_fact(is_given=True) for goal in goals), part, proofs)
 
     def _is_proved(self, place: int) -> bool:
@@ -116,6 +117,16 @@ class Groundwork:
                     is_guess=True
                 )
         return self.lemmas[place].part is not None
+
+
+def _narrated(proved: _Proved) -> list[str]:
+    opening, *rest = narrate(list(proved.proofs))
+    multiples = (proved.part or {}).get("multiples", {})
+    taken = [
+        f"Since {name}, take {weight} times the difference of its sides from D."
+        for name, weight in multiples.items()
+    ]
+    return [opening, *taken, *rest]
 
 
 def _guesses(vocabulary: Vocabulary) -> Iterator[_Proved]:
@@ -133,7 +144,8 @@ def _guesses(vocabulary: Vocabulary) -> Iterator[_Proved]:
 
 def _proofs(
     claim: Statement, search: Search, facts: tuple[Fact, ...], known: Part | None
-) -> tuple[list[Goal], list[Proof], dict[str, str] | None]:
+) -> tuple[list[Goal], list[Proof], Part]:
+    """Also what the certificate needs to get those goals from the claim."""
     values, stated = known.get("values") if known else None, (claim.term, claim.integers, claim.conditions)
     try:
         with reading_with(claim.vocabulary):
@@ -143,8 +155,11 @@ def _proofs(
                 if not (values := closed_denominators(claim.term, claim.regions)):
                     raise
                 goals = claim_goals(*stated, facts, values)
+            if multiples := known.get("multiples") if known else multiples_of(claim.conditions, goals):
+                goals = claim_goals(*stated, facts, values, multiples)
             steps = iter(known["proof"] if known else ())
-            return goals, [replayed(goal, steps) if known else search.start(goal) for goal in goals], values
+            proofs = [replayed(goal, steps) if known else search.start(goal) for goal in goals]
+            return goals, proofs, {"values": values, "multiples": multiples}
     except MayFail as doubt:
         raise Stuck(f"the claim was not shown to be defined everywhere: {doubt}") from None
     except (Rejected, RecursionError, OverflowError) as refusal:

@@ -63,6 +63,7 @@ def _needs_version_2(part: Part) -> bool:
     indeterminates = claim.free - set(part["domain"]["integers"])
     return (
         "values" in part
+        or "multiples" in part
         or claim.op != "="
         or any(_is_new_step(step, indeterminates) for step in part["proof"])
         or any(any(_new_reasoning(term, indeterminates)) for term in subterms(claim))

@@ -60,7 +60,7 @@ def _items(using: Any) -> list[Any]:
 def _add_proved(certificate: Mapping[str, Any], lemmas: list[Lemma]) -> None:
     places: list[int] = []
     for part in (*certificate.get("lemmas", ()), certificate):
-        kept = {key: part[key] for key in ("claim", "domain", "values", "proof") if key in part}
+        kept = {key: part[key] for key in ("claim", "domain", "values", "multiples", "proof") if key in part}
         uses = tuple(places[position] for position in part.get("uses", ()))
         known = [i for i, lemma in enumerate(lemmas) if (lemma.proved, lemma.uses) == (kept, uses)]
         places.append(known[0] if known else len(lemmas))

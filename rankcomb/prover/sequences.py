@@ -9,9 +9,11 @@ from typing import Any
 
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
 from rankcomb.prover.kernel.values import Evaluator
-from rankcomb.symbolic.terms import Term, subterms
+from rankcomb.symbolic.algebra import sub
+from rankcomb.symbolic.terms import RANGES, Term, mentions, subterms
 
 MAX_CHOICES = 4000
+COST_OF_A_ROOT = 200  # in choices: where a few roots fail, the point seldom has any sequence
 MAX_CONDITIONS = 2000
 MARGIN = 6  # how far beyond a point's size a condition for all indices is imposed
 
@@ -89,6 +91,7 @@ class _Search:
         self.entries: set[tuple[Indices, str]] = set()
         self.constants: set[int] = set()
         self.unbounded: set[str] = set()
+        self.budget = 0  # the choices that are left to one try
 
     def impose(self, condition: Term, point: dict[str, Any]) -> None:
         constants = {int(part.value) for part in subterms(condition) if part.op == "num"}
@@ -121,7 +124,22 @@ class _Search:
     def _passes(self, last: tuple[Indices, str] | None) -> bool:
         return all(Evaluator(()).holds(comparison, point) for comparison, point in self.checks.get(last, ()))
 
-    def _choices(self, previous: int, is_thrifty: bool) -> Iterator[int]:
+    def _root(self, entry: tuple[Indices, str]) -> int | None:
+        """The value that an equation seems to need of its last entry, as in N = sum(n[i], i, 1, C)."""
+        for comparison, point in self.checks.get(entry, ()):
+            if comparison.op == "=" and mentions(comparison, *RANGES):
+                gaps: list[Any] = []
+                for value in (1, 2, 3):
+                    self.sequences[entry[1]].fixed[entry[0]] = value
+                    gaps.append(Evaluator(()).value(sub(*comparison.args), point))
+                if gaps[0] != gaps[1] and gaps[0] + gaps[2] == 2 * gaps[1]:
+                    return int(1 + gaps[0] // (gaps[0] - gaps[1]))
+        return None
+
+    def _choices(self, entry: tuple[Indices, str], previous: int, is_thrifty: bool) -> Iterator[int]:
+        if (root := self._root(entry)) is not None:
+            self.budget -= COST_OF_A_ROOT
+            return iter([root])
         near = [previous + step for step in (0, 1, -1, 2, -2, 3)]
         if not is_thrifty:
             self.random.shuffle(near)
@@ -139,8 +157,10 @@ class _Search:
 
     def _backtrack(self, is_thrifty: bool) -> bool:
         order = sorted(self.entries)
-        stack = [self._choices(0, is_thrifty)] if order else []
-        for _ in range(MAX_CHOICES // 2):
+        stack = [self._choices(order[0], 0, is_thrifty)] if order else []
+        self.budget = MAX_CHOICES // 2
+        while self.budget > 0:
+            self.budget -= 1
             check_time()
             if not stack:
                 return not order
@@ -157,5 +177,5 @@ class _Search:
                     (self.sequences[k].fixed[i] for i, k in reversed(order[: len(stack)]) if k == following),
                     0,
                 )
-                stack.append(self._choices(last, is_thrifty))
+                stack.append(self._choices(order[len(stack)], last, is_thrifty))
         return False

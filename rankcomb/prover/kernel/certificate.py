@@ -18,7 +18,7 @@ from rankcomb.symbolic.vocabulary import CERTIFICATE_LIMITS, Definition, Vocabul
 
 FORMAT = "rankcomb-certificate"
 VERSIONS = (1, 2)
-_SINCE_VERSION_2 = ("sequences", "definitions", "lemmas", "uses", "values")
+_SINCE_VERSION_2 = ("sequences", "definitions", "lemmas", "uses", "values", "multiples")
 
 
 class Certified(NamedTuple):
@@ -65,7 +65,7 @@ def _verify(certificate: Any) -> Certified:
         proved: list[list[Fact]] = []
         for part in (*certificate.get("lemmas", ()), certificate):
             facts = tuple(fact for position in part.get("uses", ()) for fact in proved[position])
-            goals = claim_goals(*_statement(part)[:3], facts, part.get("values"))
+            goals = claim_goals(*_statement(part)[:3], facts, part.get("values"), part.get("multiples"))
             _follow(part["proof"], goals[::-1])
             proved.append([goal.as_fact(is_given=True) for goal in goals])
     if certificate["sha256"] != digest(certificate):

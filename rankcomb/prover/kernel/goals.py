@@ -8,9 +8,9 @@ from rankcomb.prover.kernel.domains import domain_regions
 from rankcomb.prover.kernel.reading import read_term
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
-from rankcomb.symbolic.algebra import sub, substitute, tidy
+from rankcomb.symbolic.algebra import add, sub, substitute, tidy
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import RANGES, Term, sym
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, Term, sym
 
 # What a goal or a fact says of its expression. With any but the first, the expression is a number.
 IS_ZERO, IS_NONNEGATIVE, IS_POSITIVE, IS_INTEGER = "= 0", ">= 0", "> 0", "integer"
@@ -62,15 +62,22 @@ def claim_goals(
     conditions: Sequence[Term],
     facts: tuple[Fact, ...] = (),
     values: Mapping[str, str] | None = None,
+    multiples: Mapping[str, str] | None = None,
 ) -> list[Goal]:
     """The goals whose proofs prove a claim, once both its sides are shown to be defined.
 
     `values` gives parts of the claim in other forms, which show why it is defined: the closed form of
     a sum below a line, say. Each is a goal of its own, and the claim is taken with it in place.
+    `multiples` gives weights to equations among the conditions. Their sides differ by 0 on the domain, so
+    those differences, weighted, are taken from the claim; what is left is proved on the whole region.
     """
     if claim.op not in _CLAIMED:
         raise Rejected("the claim is no equation or inequality")
     goals: list[Goal] = []
+    gaps = {
+        repr(c): Term("add", c.args[0], Term("mul", MINUS_ONE, c.args[1])) for c in conditions if c.op == "="
+    }
+    zeros = [Term("mul", read_term(weight), gaps[name]) for name, weight in dict(multiples or {}).items()]
 
     def restated(term: Term, region: Region) -> Term:
         if values and repr(term) in values:
@@ -90,10 +97,17 @@ def claim_goals(
 
     for region in domain_regions(integers, conditions, claim.free):
         sides = [restated(side, region) if values else side for side in claim.args]
-        for side in sides:
+        for side in (*sides, *zeros):
             require_defined(side, region)
             if claim.op != "=":
                 require_number(side, region)
         larger, smaller = map(tidy, sides[::-1] if claim.op[0] == "<" else sides)
-        goals.append(Goal(sub(larger, smaller), region, facts, _CLAIMED[claim.op]))
+        goals.append(
+            Goal(
+                sub(larger, add(smaller, *map(tidy, zeros)) if zeros else smaller),
+                region,
+                facts,
+                _CLAIMED[claim.op],
+            )
+        )
     return goals

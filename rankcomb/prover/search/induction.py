@@ -99,7 +99,7 @@ def plan_induction(
             newest = normaliser.form(substitute(recurrences[i].telescoping.sums[0], direction.back(j)))
             relation = normaliser.form(substitute(statements[i], direction.back(j)))
             for position, form in enumerate(forms):
-                forms[position], used[position][i, j] = _eliminate(
+                forms[position], used[position][i, j] = eliminate(
                     form, relation, _own_atom(newest, recurrences[i], direction, j)
                 )
         shifted = {
@@ -133,7 +133,7 @@ def _own_atom(form: Form, known: Recurrence, direction: Direction, steps: int) -
     return next((atom for atom in form.atoms() if _is_target({body}, atom)), None)
 
 
-def _eliminate(form: Form, relation: Form, atom: Atom | None) -> tuple[Form, Form]:
+def eliminate(form: Form, relation: Form, atom: Atom | None) -> tuple[Form, Form]:
     """Remove `atom` from `form` with a relation that is linear in it: the remainder, and the multiplier."""
     multiplier = Form.of(0)
     if atom is None or ((atom, 1),) not in relation.terms:

@@ -177,6 +177,32 @@ def test_a_value_in_a_claim_is_proved_and_hides_no_pole(reason, claim, values):
     refused(reason, claim, "n >= 0", [ZERO, ZERO], values=values)
 
 
+TOTAL = "sum(c[k], k, 1, n)"
+
+
+@pytest.mark.parametrize(
+    ("reason", "claim", "condition", "multiples"),
+    [
+        ("malformed", f"{TOTAL} = n", f"{TOTAL} >= n", {f"{TOTAL} >= n": "1"}),
+        ("malformed", f"{TOTAL} = n", f"{TOTAL} != n", {f"{TOTAL} != n": "1"}),
+        ("malformed", f"{TOTAL} = n", f"{TOTAL} = 2*n", {f"{TOTAL} = n": "1"}),
+        ("zero", f"{TOTAL} = n + 1", f"{TOTAL} = n", {f"{TOTAL} = n": "1"}),
+        ("may be zero", "1 = 0", f"{TOTAL} = n", {f"{TOTAL} = n": f"1/({TOTAL} - n)"}),
+        ("must be a number", f"{TOTAL} >= n", f"{TOTAL} = n", {f"{TOTAL} = n": "x"}),
+    ],
+)
+def test_only_an_equation_among_the_conditions_is_taken_from_a_claim(reason, claim, condition, multiples):
+    refused(reason, claim, f"n >= 1; {condition}", [ZERO], sequences=["c"], multiples=multiples)
+
+
+def test_a_lemma_that_rests_on_an_equation_says_nothing_without_it():
+    given = f"n >= 1; {TOTAL} = n"
+    known = part(f"{TOTAL} = n", given, [ZERO], multiples={f"{TOTAL} = n": "1"})
+    verify_certificate(certificate("n = n", "n >= 1", [ZERO], sequences=["c"], lemmas=[known]))
+    proof = [using(0, n="n"), ZERO]
+    refused(r"2 \(zero\)", f"{TOTAL} = n", "n >= 1", proof, sequences=["c"], lemmas=[known], uses=[0])
+
+
 POSITIVE, RISING = "c[i] >= 1 for 1 <= i <= n", "c[i] < c[i + 1] for 1 <= i < n"
 
 
