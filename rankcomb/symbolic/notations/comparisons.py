@@ -6,16 +6,22 @@ from typing import TYPE_CHECKING
 
 from rankcomb.errors import TooLargeError
 from rankcomb.symbolic.algebra import substitute_verbatim
-from rankcomb.symbolic.notations.tokens import directly_within
+from rankcomb.symbolic.notations.tokens import directly_within, split_name
 from rankcomb.symbolic.notations.words import BRACKETS
 from rankcomb.symbolic.parser import CLAIM_LIMITS, negative
-from rankcomb.symbolic.terms import RELATIONS, ZERO, Term, num, subterms
+from rankcomb.symbolic.terms import RELATIONS, ZERO, Term, num, subterms, sym
 
 if TYPE_CHECKING:
     from rankcomb.symbolic.notations.reader import Reader
 
-DECLARATIONS = ("integer", "indeterminate")
-
+_DECLARING = {
+    **{f"in {letter}": "integer" for letter in ("Z", "ℤ", r"\mathbb { Z }", r"\mathbb Z")},
+    **{
+        spelling: kind
+        for kind in ("integer", "indeterminate")
+        for spelling in (kind, f"{kind}s", f"is {kind}", f"is an {kind}", f"are {kind}s")
+    },
+}
 _SPELLED = {
     "Eq": "=",
     "Equal": "=",
@@ -239,22 +245,22 @@ def _may_share_bounds(first: Term, second: Term) -> bool:
 
 def _for_each_name(reader: "Reader") -> list[Term]:
     """One condition, or one for several symbols, as in m, n >= 1."""
+    if declared := _declarations(reader):
+        return declared
     others = []
     while reader.next.kind == "name" and reader.peek().text == "," and reader.next.text != "True":
         others.append(reader.atom())
         reader.expect(",")
-    token = reader.next
-    links = _declaration(reader) or all_of(reader)
+    token, following, links = reader.next, reader.peek(), all_of(reader)
     # Only the second reading knows that c_i is an entry.
     links = reader.quantified(links) if reader.names else links + _range_of_indices(reader)
     if not others:
         return links
-    last = links[0].args[0] if links and links[0].op != "for" else ZERO
-    last = last.args[0] if reader.last.text in _PARITIES else last
-    if last.op != "sym" or last.value != token.text:
+    if following.text not in (*RELATIONS, "≡", "is", *_PARITIES) or not all(
+        link.op != "for" and token.text in link.free for link in links[:1]
+    ):
         reader.refuse("each of these conditions needs its own comparison", token)
-        return links
-    return [substitute_verbatim(link, {last.value: name}) for name in (*others, last) for link in links]
+    return [substitute_verbatim(link, {token.text: name}) for name in others for link in links] + links
 
 
 def _range_of_indices(reader: "Reader") -> list[Term]:
@@ -264,18 +270,28 @@ def _range_of_indices(reader: "Reader") -> list[Term]:
     return [reader.atom()] if is_everywhere else relations(reader)
 
 
-def _declaration(reader: "Reader") -> list[Term]:
-    """n integer, n is an integer, n in Z, x indeterminate. The name may be that of a sequence."""
-    token, words = reader.next, [reader.peek(ahead).text for ahead in range(1, 6)]
-    spellings = {
-        "integer": [["in", "Z"], ["in", "ℤ"], ["in", r"\mathbb", "{", "Z", "}"], ["in", r"\mathbb", "Z"]],
-        "indeterminate": list[list[str]](),
-    }
-    for kind, special in spellings.items():
-        for spelling in [[kind], [f"{kind}s"], ["is", kind], ["is", "an", kind], *special]:
-            if token.kind == "name" and words[: len(spelling)] == spelling:
-                reader.position += 1 + len(spelling)
-                return [Term(kind, reader.symbol(token))]
-    if words[0] == "in":
-        reader.fail("write a range with comparisons, such as n >= 0 or n >= 1", reader.peek())
+def _declarations(reader: "Reader") -> list[Term]:
+    """m, n integers; x indeterminate; c[i] in Z. A sequence is declared by its name."""
+    start, names = reader.position, list[Term]()
+    while reader.next.kind == "name" and (not names or reader.last.text == ","):
+        token = reader.next
+        stem, label = split_name(token.text)
+        is_entry = reader.peek().text == "[" and reader.peek(2).kind == "name" and reader.peek(3).text == "]"
+        reader.position += 1 + 3 * is_entry
+        if (
+            reader.names
+            and stem in reader.names.sequences
+            and (is_entry or (len(label) == 1 and label.isalpha()))
+        ):
+            token = token._replace(text=reader.names.family(stem))
+        names.append(sym(token.text))
+        reader.take(",")
+    words = [reader.peek(ahead).text for ahead in range(5)]
+    for spelling, kind in _DECLARING.items():
+        if names and words[: len(spelling.split())] == spelling.split():
+            reader.position += len(spelling.split())
+            return [Term(kind, name) for name in names]
+    if names and words[0] == "in":
+        reader.fail("write a range with comparisons, such as n >= 0 or n >= 1")
+    reader.position = start
     return []

@@ -44,6 +44,9 @@ def doubts_about(term: Term, conditions: Sequence[Term] = ()) -> list[Doubt]:
     found += [
         Doubt(f"{name} has different numbers of indices") for name in sorted(shapes) if shapes[name] > 1
     ]
+    for name in sorted(sequences):
+        if len(name) == 2 and name.isalpha() and name[0] in symbols and name not in GREEK.values():
+            found.append(Doubt(f"{name} is read as one sequence, not as {name[0]} times {name[1]}"))
     if term.op in RELATIONS:
         constants = sorted((term.free - integer_symbols(term) - integers) & set(_CONSTANTS))
         found += [

@@ -166,11 +166,13 @@ class Reader(Parser):
         return factor
 
     def signed(self) -> Term:
-        if self.next.text == "-" and (self.peek().text, self.peek(2).text) == ("1", "^"):
-            self.two_readings("(-1)^n", "-(1^n)")
-        if self.take("+") and self.next.text == "+":
-            self.unexpected("a number, a name or a bracket")
-        return super().signed()
+        while self.take("+"):
+            pass
+        first, is_sign = self.next, [self.peek(ahead).text for ahead in range(3)] == ["-", "1", "^"]
+        term = super().signed()
+        if is_sign and term.free:
+            self.two_readings("(-1)^n", "-(1^n)", first)
+        return term
 
     def power(self) -> Term:
         first = self.next

@@ -67,6 +67,7 @@ REMARKED = [
     ("sum(a_ij, i, 1, j)", "sum(a[i, j], i, 1, j)", "a_ij is read as a[i, j]"),
     ("sum(a_{1j}, j, 1, n)", "sum(a[j], j, 1, n)", "part indices with commas"),
     ("sum(a_kx^k, k, 1, n)", "sum(a_kx^k, k, 1, n)", "a_kx is read as one symbol"),
+    ("sum(kx_k, k, 1, n)", "sum(kx[k], k, 1, n)", "not as k times x"),
     ("x[1] + x1", "x[1] + x1", "not the entry x[1]"),
     ("x[1] + x[1, 2]", "x[1] + x[1, 2]", "different numbers of indices"),
     ("C(n,k)", "binomial(n, k)", "C(n,k) is read as binomial(n, k)"),
@@ -196,11 +197,17 @@ def test_remarks_on_conditions(given, words):
 
 
 @pytest.mark.parametrize(
-    "given", ["n = 1 or n = 2", "(n < 1) | (n > 2)", r"n \in \mathbb{N}", "n prime", "2 | n"]
+    "given", ["n = 1 or n = 2", "(n < 1) | (n > 2)", r"n \in \mathbb{N}", "n prime", "m, n + k >= 1", "2 | n"]
 )
 def test_conditions_that_are_refused(given):
     with pytest.raises(rc.ParseError):
         read_claim("n = n", given)
+
+
+@pytest.mark.parametrize("given", ["x, y integers", "x_i in Z, y[i] integer", r"x_k, y_k \in \mathbb{Z}"])
+def test_a_sequence_is_declared_with_or_without_a_subscript(given):
+    statement = read_claim("x[n] <= y[n]", given)
+    assert (statement.vocabulary.integer_sequences, statement.remarks) == ({"x", "y"}, ())
 
 
 def test_a_name_means_the_same_in_claim_conditions_definitions_and_lemmas():
