@@ -124,6 +124,8 @@ def _floor_of_quotient(normaliser: Normaliser, argument: Term) -> Form | None:
     for value in (0, -1):
         if region.holds(r - m * value) and region.holds(m * (value + 1) - r - 1):
             return Form.of(whole + value)
+    if region.holds(m - 1) and remainder.num.leading_coefficient() < 0:  # floor(r/m) + floor((-1 - r)/m) = -1
+        return Form.of(whole - 1) - Form.of(normaliser.opaque(call("floor", div(-r - 1, m))))
     return Form.of(whole) + Form.of(normaliser.opaque(call("floor", div(r, m))))
 
 

@@ -14,7 +14,7 @@ from rankcomb.prover.points import Point, nonzero_point, region_points
 from rankcomb.prover.search import induction, sum_tactics
 from rankcomb.prover.search.formulas import replace_generating_function
 from rankcomb.prover.search.objects import order as objects
-from rankcomb.prover.search.objects.summands import nests
+from rankcomb.prover.search.objects.summands import is_irregular
 from rankcomb.prover.search.state import Attempt, Final, SearchState, shortened
 from rankcomb.prover.search.tactics import (
     FalseAt,
@@ -81,7 +81,12 @@ class Search(SearchState):
         if not has_objects:
             on_ranges = self._attempts_on_ranges(goal, form, normaliser, ranges)
             yield from on_ranges if ranges else self._attempts_without_ranges(goal, form, normaliser)
-        if has_objects or nests(expression) or any(fact.is_given for fact in goal.facts) or self.induct:
+        if (
+            has_objects
+            or is_irregular(expression)
+            or any(fact.is_given for fact in goal.facts)
+            or self.induct
+        ):
             yield from objects.attempts(self, goal, form, normaliser)
         yield lambda: self._enumerate(goal, extents, MAX_ENUMERATED)
         for name in sorted(expression.free & region.variables):

@@ -34,7 +34,7 @@ from rankcomb.prover.summation.telescoping import (
 )
 from rankcomb.symbolic.algebra import add, call, div, mul, sub, substitute, tidy
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, mentions, sym
+from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, mentions, subterms, sym
 
 MAX_ORDER = 3
 MAX_LATE_START = 12
@@ -84,6 +84,8 @@ def _close_sum(term: Term, region: Region) -> Term | None:
         if region.decide(found.length):
             return found.right_side(region)
         return None
+    if any(part.op == "entry" and index in part.free for part in subterms(term.args[0])):
+        return None  # an arbitrary sequence has no recurrence
     parts = _dissimilar_parts(term, region)
     if len(parts) > 1:
         closed = close_ranges(add(*parts), region)

@@ -110,7 +110,9 @@ class ShiftModule(Normaliser):
         calls = {call: atom for atom in atoms if (call := call_of(atom))}
         if vanishing := [call for call in calls if self.guesses and seems_zero(call, self)]:
             self.values |= {calls[call]: Form.of(0) for call in vanishing}
-        elif due := [call for call in expandable(calls_in(*forms), self) if calls[call] not in self.values]:
+        elif due := [
+            call for call in expandable(calls_in(*forms), self.region) if calls[call] not in self.values
+        ]:
             self.values |= {calls[call]: self.form(branch(call, self)) for call in due}
         elif self.relate is not None:
             for atom in atoms:

@@ -154,7 +154,7 @@ def find_telescoping(
 ) -> Telescoping | None:
     """Telescope the sums with the given weights, or with weights to be found.
 
-    With `deep`, inner sums count as functions too. With `may_leave`, a sum of simpler terms may be
+    With `deep`, inner sums and other terms count as functions too. With `may_leave`, a sum of simpler terms may be
     left over; it then comes last among the sums of the result.
     A case that is raised may involve `index`: the summand then changes its form within the range.
     """
@@ -168,7 +168,7 @@ def find_telescoping(
     bodies = [body_at(term, k) for term in sums]
     if weights is not None:
         bodies = [add(*[mul(weight, body) for weight, body in zip(weights, bodies, strict=True)])]
-    if any(mentions(body, "call", "entry", *RANGES * deep) for body in bodies):
+    if deep or any(mentions(body, "call", "entry") for body in bodies):
         found_in = telescope_in_module(tuple(bodies), interior(normaliser.region), index, may_leave, related)
         return found_in and _with_range(
             Telescoping(tuple(sums), tuple(weights or ()), index, low, high, ZERO), found_in, region

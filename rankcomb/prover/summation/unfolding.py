@@ -57,8 +57,10 @@ def _measure(function: Function) -> list[Term]:
     return [part for part in map(function.read, function.definition.measure) if part.free]
 
 
-def height(call: Term, normaliser: Normaliser) -> Height | None:
+@lru_cache(maxsize=1 << 12)
+def height(call: Term, region: Region) -> Height | None:
     """The parts of the function's measure that vary, at this call."""
+    normaliser = Normaliser(region)
     with contextlib.suppress(Rejected):
         parts = [normaliser.polynomial(tidy(call.value.at(part, call))) for part in _measure(call.value)]
         return None if None in parts else tuple(filter(None, parts))
@@ -81,8 +83,10 @@ def branch(call: Term, normaliser: Normaliser) -> Term:
     return tidy(value)
 
 
-def callees(call: Term, normaliser: Normaliser) -> list[Term] | None:
+@lru_cache(maxsize=1 << 12)
+def callees(call: Term, region: Region) -> list[Term] | None:
     """The calls within its own recursion that a call may make; None if they stand in a sum or product."""
+    normaliser = Normaliser(region)
 
     def visit(term: Term) -> Iterator[Term | None]:
         parts = term.args
@@ -106,10 +110,10 @@ def _is_near_its_end(call: Term, place: Height | None) -> bool:
     return bool(place) and all(not part.degree and part.constant <= most for part in place or ())
 
 
-def expandable(calls: Collection[Term], inner: Normaliser) -> list[Term]:
+def expandable(calls: Collection[Term], inner: Region) -> list[Term]:
     """The calls whose expansion goes no lower than the others already are, the highest first.
 
-    `inner` is a normaliser on the interior of the region.
+    `inner` is the interior of the region.
     """
     heights = {call: height(call, inner) for call in calls}
 
@@ -135,4 +139,4 @@ def expandable(calls: Collection[Term], inner: Normaliser) -> list[Term]:
 
 def calls_to_expand(form: Form, region: Region) -> list[Term]:
     """Those of the form's calls for the rule `expand`. Its result may have more."""
-    return expandable(calls_in(form), Normaliser(interior(region)))
+    return expandable(calls_in(form), interior(region))

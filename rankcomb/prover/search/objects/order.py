@@ -1,5 +1,6 @@
 """The order in which the tactics for a user's own objects are tried."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -7,18 +8,21 @@ from functools import partial
 from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.refusals import NeedsCase, Sign
+from rankcomb.prover.kernel.refusals import NeedsCase, OutOfTime, Sign, check_time, time_left, time_limit
 from rankcomb.prover.search import sum_tactics
 from rankcomb.prover.search.objects import calls, facts, recursion, shifts, summands
 from rankcomb.prover.search.state import Attempt, Final, SearchState
 from rankcomb.prover.search.tactics import Proof, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
-from rankcomb.prover.summation.unfolding import calls_to_expand
+from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand
 from rankcomb.symbolic.algebra import fingerprint
-from rankcomb.symbolic.terms import Term, mentions, subterms
+from rankcomb.symbolic.terms import Term, mentions
 
 USES_TRIED = 2
 MAX_DETOURS = 2
+MAX_RECURSIONS = 4
+SHARE = 0.4  # of the time that is left, for one induction or detour
+SHARED_LEVELS = 1
 NO_RECURSION = -1  # the focus of an induction that follows none
 
 
@@ -66,9 +70,27 @@ def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser
     groups = list(shifts.hardest_sums(goal, form, normaliser))
     if ranges:
         yield from _without_induction(search, goal, form, normaliser, groups)
+    later = _detours(search, goal, form, normaliser)
     if search.may_induct:
-        yield from _inductions(search, goal, form, groups)
-    yield from _detours(search, goal, form, normaliser)
+        later = itertools.chain(_inductions(search, goal, form, groups), later)
+    yield from _in_shares(later) if search.inductions < SHARED_LEVELS else later
+
+
+def _in_shares(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
+    """One attempt must not use up the time. Those that outlast their share come again after the others."""
+    postponed: list[Attempt] = []
+
+    def briefly(attempt: Attempt) -> Proof | None:
+        try:
+            with time_limit(time_left() * SHARE):
+                return attempt()
+        except OutOfTime:
+            check_time()
+            postponed.append(attempt)
+            return None
+
+    yield from (partial(briefly, attempt) for attempt in attempts)
+    yield from postponed
 
 
 def _standard_sums(search: SearchState, goal: Goal) -> Iterator[Attempt]:
@@ -99,6 +121,7 @@ def _without_induction(
         if term.op == "sum" or not (search.keep_products or mentions(term, "call", "entry")):
             yield partial(sum_tactics.prepare, goal, term, finish, search.induct_on_limit)
     for parts_together in groups:
+        yield partial(summands.by_symmetry, goal, parts_together, solve)
         yield partial(shifts.by_parts, goal, parts_together, finish)
 
 
@@ -120,9 +143,9 @@ def _inductions(
         if (first is None or first in level.variables)
         and not (group == search.focus and _is_as_before(search, goal))
     ]
-    has_triangles = any(part.op == "call" and part.kinds.count("i") > 1 for part in subterms(goal.expression))
-    if has_triangles and not groups:
-        yield from along
+    # A triangle's own recursion is the first thing to try. Any other has a relation in one variable.
+    is_led = any(call.kinds.count("i") > 1 for call in calls_in(form))
+    yield from along * is_led
     for order in range(1, 1 + (shifts.MAX_ORDER if groups else shifts.MAX_ORDER_WITHOUT_SUMS)):
         sets = list(shifts.shift_sets(goal, form, order, first))
         yield from (partial(shifts.by_relation, goal, each, solve, finish) for each in sets)
@@ -130,23 +153,22 @@ def _inductions(
             yield from (
                 partial(shifts.by_creative_telescoping, goal, parts, each, solve, finish) for each in sets
             )
-        if order == 2:
-            yield from [] if has_triangles and not groups else along
-            for shift, *others in shifts.shift_sets(goal, form, 1, first):
-                if not others:
-                    yield partial(
-                        shifts.by_step_back,
-                        goal,
-                        shift,
-                        solve,
-                        partial(_by_hypothesis, replace(inner, focus=NO_RECURSION)),
-                    )
+    yield from along * (not is_led)
+    for shift, *others in shifts.shift_sets(goal, form, 1, first):
+        if not others:
+            yield partial(
+                shifts.by_step_back,
+                goal,
+                shift,
+                solve,
+                partial(_by_hypothesis, replace(inner, focus=NO_RECURSION)),
+            )
 
 
 def _is_as_before(search: SearchState, goal: Goal) -> bool:
     """Whether the last induction has neither used its hypothesis nor come to a smaller case."""
     sizes = [len(fact.region.variables) for fact in goal.facts if fact.measure is not None]
-    return not search.used and sizes == [len(goal.region.variables)]
+    return (not search.used or search.inductions >= MAX_RECURSIONS) and sizes == [len(goal.region.variables)]
 
 
 def _by_hypothesis(search: SearchState, goal: Goal) -> Proof:
@@ -161,7 +183,7 @@ def _detours(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser
         yield partial(sum_tactics.close_where_nonlinear, goal, term, form, normaliser, search.solve)
     if search.detours < MAX_DETOURS:
         further = replace(search, detours=search.detours + 1)
-        if sums and not search.standardises:
+        if ranges_in(form) and not search.standardises:
             yield partial(further.first_of, goal, _standard_sums(replace(further, standardises=True), goal))
         yield from (partial(take, goal, step, further.solve) for step in summands.common_cuts(goal))
         for term in [] if search.swapped else sums:

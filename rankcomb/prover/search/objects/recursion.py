@@ -23,9 +23,9 @@ MAX_STEPS = 40
 ROOM = 2  # for the second part of a measure, beyond twice the first
 
 
-def _potential(term: Term, normaliser: Normaliser) -> Polynomial | None:
+def _potential(term: Term, region: Region) -> Polynomial | None:
     """One polynomial that falls with the function's measure, if that has a small second part."""
-    parts = height(term, normaliser) if term.op == "call" and is_recursive(term.value) else None
+    parts = height(term, interior(region)) if term.op == "call" and is_recursive(term.value) else None
     if not parts:
         return None
     return parts[0] if len(parts) == 1 else (parts[0] + ROOM) * (parts[0] + ROOM) + parts[1]
@@ -43,7 +43,7 @@ def leading_measures(goal: Goal, form: Form) -> list[tuple[int, Polynomial]]:
     """For each recursion in the goal, the measure at its highest calls. The latest recursion comes first."""
     found: list[tuple[int, Polynomial]] = []
     for term, region, _ in _calls(goal, form):
-        level = _potential(term, Normaliser(interior(region)))
+        level = _potential(term, region)
         if (
             level is not None
             and level.degree
@@ -86,7 +86,7 @@ def by_recursion(goal: Goal, group: int, level: Polynomial, solve: Tactic, then:
 
 def _expand_one(goal: Goal, group: int, level: Polynomial, solve: Tactic, again: Tactic) -> Proof | None:
     for term, region, summand in _calls(goal, Normaliser(goal.region).form(goal.expression)):
-        if group_of(term.value) == group and _potential(term, Normaliser(interior(region))) == level:
+        if group_of(term.value) == group and _potential(term, region) == level:
             if summand is not None:
                 return rewritten(goal, summand, partial(_with_branch, summand, term), solve, again)
             return written_out(goal, [term], partial(_expand, term=term, then=again))

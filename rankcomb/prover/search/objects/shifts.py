@@ -53,8 +53,11 @@ def shift_sets(goal: Goal, form: Form, order: int, first: str | None) -> Iterato
     yield from ([way.back(steps + 1) for steps in range(order)] for way in ways)
     calls = [part for part in subterms(goal.expression) if part.op == "call" and part.kinds.count("i") > 1]
     names = sorted(goal.expression.free & goal.region.variables) if calls else []
+    for way in ways if order == 2 and len(names) > 2 else ():
+        others = [name for name in names if name != way.variable]
+        yield [way.back(1), *[{**way.back(1), other: Polynomial.of(other) - 1} for other in others]]
     for way, other, shape in itertools.product(ways, names, _IN_TWO.get(order, ())):
-        if way.sign > 0 and other != way.variable:
+        if way.sign > 0 and other != way.variable and (order == 1 or len(names) == 2):
             yield [{**way.back(u), other: Polynomial.of(other) - v} for u, v in shape]
 
 

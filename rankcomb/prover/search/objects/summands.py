@@ -9,11 +9,20 @@ from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.objects.calls import outer_parts
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
-from rankcomb.prover.summation.telescoping import THIN, Telescoping, between, case_in_range, index_for, limits
+from rankcomb.prover.summation.telescoping import (
+    SAMPLE_POINTS,
+    THIN,
+    Telescoping,
+    between,
+    case_in_range,
+    index_for,
+    limits,
+)
 from rankcomb.prover.summation.vanishing import zones_at
-from rankcomb.symbolic.algebra import add, body_fingerprint, call, fingerprint, mul, power
+from rankcomb.symbolic.algebra import add, body_fingerprint, call, div, fingerprint, mul, power
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, subterms, sym
 
@@ -151,6 +160,30 @@ def supported_part(summand: Summand) -> Term | None:
     return None
 
 
+def by_symmetry(goal: Goal, parts: dict[Term, Term], solve: Tactic) -> Proof | None:
+    """Where the weighted summands cancel against their own reverse, put the mean of both for each sum."""
+    ends, index = limits(next(iter(parts)), goal.region), index_for(list(parts), goal.names)
+    if ends is None or any(limits(term, goal.region) != ends for term in parts):
+        return None
+    k, mirrored = Polynomial.of(index), ends[0] + ends[1] - Polynomial.of(index)
+    total = add(*[mul(weight, body_at(term, at)) for term, weight in parts.items() for at in (k, mirrored)])
+    if nonzero_point(total, between(goal.region, index, *ends), SAMPLE_POINTS):
+        return None
+    reverses = [call("sum", body_at(term, mirrored), k, *ends) for term in parts]
+
+    def reversed_back(rest: Goal, pending: list[Term]) -> Proof:
+        if not pending:
+            return solve(rest)
+        step = make_step("reindex", sum=pending[0], offset=ends[0] + ends[1], reverse=True)
+        return take(rest, step, lambda left: reversed_back(left, pending[1:]))
+
+    halves = tuple(div(weight, 2) for weight in parts.values())
+    termwise = Telescoping((*parts, *reverses), halves * 2, index, *ends, ZERO)
+    return take(
+        goal, termwise.step(inherit=True), suggested(solve), lambda rest: reversed_back(rest, reverses)
+    )
+
+
 def common_cuts(goal: Goal) -> Iterator[dict[str, Any]]:
     """Cuts of a sum or product at a limit of another that has the same terms."""
     for mine, theirs in itertools.permutations(list(summands_of(goal)), 2):
@@ -162,6 +195,14 @@ def common_cuts(goal: Goal) -> Iterator[dict[str, Any]]:
                     yield make_step("cut", sum=mine.term, at=at)
 
 
-def nests(term: Term) -> bool:
-    """Whether a sum or product stands within another."""
-    return any(p.op in RANGES and any(q.op in RANGES for q in subterms(p.args[0])) for p in subterms(term))
+def is_irregular(term: Term) -> bool:
+    """Whether a sum or product holds what is no hypergeometric term: another sum, k^n, or floor(k/m)."""
+    for outer in (part for part in subterms(term) if part.op in RANGES):
+        for part in (part for part in subterms(outer.args[0]) if outer.args[1].free <= part.free):
+            is_power = part.op == "pow" and part.args[1].free and outer.args[1].free <= part.args[0].free
+            is_quotient = part.op in ("floor", "ceiling", "Mod") and (
+                as_polynomial(part.args[-1]) is None or bool(part.op == "Mod" and part.args[1].free)
+            )
+            if part.op in RANGES or is_power or is_quotient:
+                return True
+    return False
