@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple, Self
 
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, check_time, time_left, time_limit
 from rankcomb.prover.points import comparison
 from rankcomb.prover.search.tactics import Proof, Stuck, by_case, is_open, make_step, take
 from rankcomb.prover.summation.rebuilding import simplified
@@ -14,6 +15,7 @@ from rankcomb.symbolic.algebra import add, mul
 from rankcomb.symbolic.terms import ZERO, Term
 
 MAX_INDUCTIONS = 7
+SHARE = 0.4  # of the time that is left
 MAX_SHOWN = 600
 
 Attempt = Callable[[], Proof | None]
@@ -64,6 +66,7 @@ class SearchState(ABC):
     standardises: bool = False  # sums are brought to their standard form before all else
     focus: int | None = None  # the recursion whose calls the hypothesis is to remove
     used: frozenset[str] = frozenset()  # instances of facts that must not be undone
+    has_used_a_fact: bool = False  # since the last induction
     depth: int = 0
     inductions: int = 0
     detours: int = 0
@@ -86,7 +89,7 @@ class SearchState(ABC):
             induct=None,
             focus=None,
             standardises=False,
-            used=frozenset(),
+            has_used_a_fact=False,
         )
 
     def first_variable(self, goal: Goal) -> str | None:
@@ -116,6 +119,22 @@ class SearchState(ABC):
         if failure is None:
             self.setbacks.append(failure := OpenGoal(goal))
         raise failure
+
+    def in_shares(self, attempts: Iterator[Attempt]) -> Iterator[Attempt]:
+        """A first induction must not use up the time. Those that outlast their share come again at the end."""
+        postponed: list[Attempt] = []
+
+        def briefly(attempt: Attempt) -> Proof | None:
+            try:
+                with time_limit(time_left() * SHARE):
+                    return attempt()
+            except OutOfTime:
+                check_time()
+                postponed.append(attempt)
+                return None
+
+        yield from attempts if self.inductions else (partial(briefly, attempt) for attempt in attempts)
+        yield from postponed
 
     def finish(self, goal: Goal) -> Proof:
         """Solve what a step has left, after clearing away the parts of it that cancel."""

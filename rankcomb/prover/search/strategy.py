@@ -28,6 +28,7 @@ from rankcomb.prover.search.tactics import (
     settle,
     take,
 )
+from rankcomb.prover.summation.shift_module import special_term
 from rankcomb.prover.summation.telescoping import THIN, Direction, limits, ranges_in, supports
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import RANGES, Term, mentions
@@ -74,19 +75,16 @@ class Search(SearchState):
         ranges = ranges_in(form)
         lengths = [ends[1] - ends[0] for term in ranges if (ends := limits(term, region))]
         extents = [*lengths, *[c for c in region.constraints if c.variables & expression.free]]
-        has_objects = mentions(expression, "call", "entry")
-        yield (Final if has_objects else partial)(lambda: self._enumerate(goal, extents, THIN))
-        if has_objects or any(fact.is_given for fact in goal.facts) or self.focus is not None:
+        is_own = mentions(expression, "call", "entry") or any(fact.is_given for fact in goal.facts)
+        yield (Final if is_own else partial)(lambda: self._enumerate(goal, extents, THIN))
+        if is_own or self.focus is not None:
             yield from objects.simplifications(self, goal, form)
-        if not has_objects:
+        is_hard = is_irregular(expression)
+        if not any(mentions(term, "call", "entry") for term in filter(None, map(special_term, form.atoms()))):
             on_ranges = self._attempts_on_ranges(goal, form, normaliser, ranges)
-            yield from on_ranges if ranges else self._attempts_without_ranges(goal, form, normaliser)
-        if (
-            has_objects
-            or is_irregular(expression)
-            or any(fact.is_given for fact in goal.facts)
-            or self.induct
-        ):
+            classical = on_ranges if ranges else self._attempts_without_ranges(goal, form, normaliser)
+            yield from self.in_shares(classical) if is_hard else classical
+        if is_own or is_hard or self.induct:
             yield from objects.attempts(self, goal, form, normaliser)
         yield lambda: self._enumerate(goal, extents, MAX_ENUMERATED)
         for name in sorted(expression.free & region.variables):

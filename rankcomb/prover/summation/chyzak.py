@@ -23,7 +23,8 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.gosper import NotHypergeometric, coefficients, telescope
 from rankcomb.prover.summation.linear_algebra import cleared, common_denominator, null_vector, primitive_scale
 from rankcomb.prover.summation.shift_module import Relate, ShiftModule, rank
-from rankcomb.symbolic.terms import Term
+from rankcomb.prover.summation.unfolding import interior, open_sides
+from rankcomb.symbolic.terms import Term, subterms
 
 PRIME = 2**61 - 1
 EXTRA_DEGREE = 2
@@ -46,6 +47,13 @@ def telescope_in_module(
     summands: tuple[Term, ...], region: Region, index: str, may_leave: bool, relate: Relate
 ) -> Telescoped | None:
     """With the first weight nonzero. With `may_leave`, only the products of the highest rank must go."""
+    # What holds on one side of such a call is tried on the other.
+    calls = [part for summand in summands for part in subterms(summand) if part.op == "call"]
+    for case in list(open_sides(calls, region)):
+        if not (side := interior(region.where(case.polynomial))).is_empty() and region.open_case(
+            case.polynomial
+        ):
+            region = side
     module = ShiftModule(region, index, relate)
     module.field.variable(None, index)
 

@@ -1,12 +1,12 @@
 """Which calls to expand, so that the calls of one recursion meet at one level and can be compared."""
 
 import contextlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 
 from rankcomb.prover.kernel.forms import Atom, Form, Opaque
 from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.kernel.refusals import Rejected, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.symbolic.algebra import tidy
 from rankcomb.symbolic.polynomial import Polynomial
@@ -65,6 +65,17 @@ def height(call: Term, region: Region) -> Height | None:
         parts = [normaliser.polynomial(tidy(call.value.at(part, call))) for part in _measure(call.value)]
         return None if None in parts else tuple(filter(None, parts))
     return None
+
+
+def open_sides(calls: Iterable[Term], region: Region) -> Iterator[Sign]:
+    """The cases that settle on which side a call lies, where its recursion runs to 0 from both."""
+    for call in calls:
+        try:
+            for part in _measure(call.value):
+                Normaliser(region).polynomial(tidy(call.value.at(part, call)))
+        except Rejected as refusal:
+            if isinstance(refusal.case, Sign) and refusal.case.variables <= region.variables:
+                yield refusal.case
 
 
 def rise(upper: Height | None, lower: Height | None) -> Number | None:

@@ -8,21 +8,19 @@ from functools import partial
 from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.refusals import NeedsCase, OutOfTime, Sign, check_time, time_left, time_limit
+from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.search import sum_tactics
 from rankcomb.prover.search.objects import calls, facts, recursion, shifts, summands
 from rankcomb.prover.search.state import Attempt, Final, SearchState
 from rankcomb.prover.search.tactics import Proof, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
-from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand
+from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand, interior, open_sides
 from rankcomb.symbolic.algebra import fingerprint
 from rankcomb.symbolic.terms import Term, mentions
 
 USES_TRIED = 2
 MAX_DETOURS = 2
 MAX_RECURSIONS = 4
-SHARE = 0.4  # of the time that is left, for one induction or detour
-SHARED_LEVELS = 1
 NO_RECURSION = -1  # the focus of an induction that follows none
 
 
@@ -30,9 +28,9 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
     """Uses of lemmas and of the hypothesis that make the goal simpler."""
     if not any(facts.is_usable(fact, search.focus) for fact in goal.facts):
         return
+    after = replace(search, has_used_a_fact=True)
     helpful = [use for use in facts.uses(goal, form, search.focus) if use.is_progress]
     for use in [use for use in helpful if fingerprint(use.instance) not in search.used][:USES_TRIED]:
-        after = replace(search, used=search.used | {fingerprint(use.instance)})
         yield partial(facts.applied, goal, use, search.solve, after.finish)
     for summand in summands.summands_of(goal):
         improved = partial(facts.improved_summand, summand, goal.facts, search.focus)
@@ -42,7 +40,7 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
             summand,
             improved,
             search.solve,
-            replace(search, used=search.used | {""}).solve,
+            after.solve,
         )
 
 
@@ -59,38 +57,23 @@ def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Att
         yield Final(partial(calls.with_fixed_entry, goal, *fixed, search.solve))
     if due := calls_to_expand(form, goal.region):
         yield Final(partial(calls.expanded, goal, form, due, search.finish))
+    if search.standardises:
+        yield from _standard_sums(search, goal)
     if not has_lemmas:
         yield from with_facts(search, goal, form)
+    for case in open_sides(calls_in(form), interior(goal.region)):
+        raise NeedsCase(case)
 
 
 def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
     ranges = ranges_in(form)
-    if ranges and search.standardises:
-        yield from _standard_sums(search, goal)
     groups = list(shifts.hardest_sums(goal, form, normaliser))
     if ranges:
         yield from _without_induction(search, goal, form, normaliser, groups)
     later = _detours(search, goal, form, normaliser)
     if search.may_induct:
         later = itertools.chain(_inductions(search, goal, form, groups), later)
-    yield from _in_shares(later) if search.inductions < SHARED_LEVELS else later
-
-
-def _in_shares(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
-    """One attempt must not use up the time. Those that outlast their share come again after the others."""
-    postponed: list[Attempt] = []
-
-    def briefly(attempt: Attempt) -> Proof | None:
-        try:
-            with time_limit(time_left() * SHARE):
-                return attempt()
-        except OutOfTime:
-            check_time()
-            postponed.append(attempt)
-            return None
-
-    yield from (partial(briefly, attempt) for attempt in attempts)
-    yield from postponed
+    yield from search.in_shares(later)
 
 
 def _standard_sums(search: SearchState, goal: Goal) -> Iterator[Attempt]:
@@ -143,8 +126,8 @@ def _inductions(
         if (first is None or first in level.variables)
         and not (group == search.focus and _is_as_before(search, goal))
     ]
-    # A triangle's own recursion is the first thing to try. Any other has a relation in one variable.
-    is_led = any(call.kinds.count("i") > 1 for call in calls_in(form))
+    # The function's own recursion comes first where it gives no short relation in one variable.
+    is_led = any(call.kinds.count("i") > 1 or recursion.recurs_through_a_sum(call) for call in calls_in(form))
     yield from along * is_led
     for order in range(1, 1 + (shifts.MAX_ORDER if groups else shifts.MAX_ORDER_WITHOUT_SUMS)):
         sets = list(shifts.shift_sets(goal, form, order, first))
@@ -168,7 +151,9 @@ def _inductions(
 def _is_as_before(search: SearchState, goal: Goal) -> bool:
     """Whether the last induction has neither used its hypothesis nor come to a smaller case."""
     sizes = [len(fact.region.variables) for fact in goal.facts if fact.measure is not None]
-    return (not search.used or search.inductions >= MAX_RECURSIONS) and sizes == [len(goal.region.variables)]
+    return (not search.has_used_a_fact or search.inductions >= MAX_RECURSIONS) and sizes == [
+        len(goal.region.variables)
+    ]
 
 
 def _by_hypothesis(search: SearchState, goal: Goal) -> Proof:

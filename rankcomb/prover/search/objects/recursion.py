@@ -102,7 +102,7 @@ def _with_branch(summand: Summand, term: Term) -> Term:
     return tidy(rewrite(summand.body, lambda part: value if part == term else part))
 
 
-def _recurs_through_a_sum(term: Term) -> bool:
+def recurs_through_a_sum(term: Term) -> bool:
     if term.op != "call":
         return False
     ranges = [part for part in subterms(term.value.body) if part.op in RANGES]
@@ -113,12 +113,12 @@ def _recurs_through_a_sum(term: Term) -> bool:
 
 def by_definition(goal: Goal, form: Form, solve: Tactic) -> Proof | None:
     """Expand a call whose recursion runs through a sum: one alone, or in the last term of a sum."""
-    for term in filter(_recurs_through_a_sum, calls_in(form)):
+    for term in filter(recurs_through_a_sum, calls_in(form)):
         return written_out(goal, [term], partial(_expand, term=term, then=solve))
-    for summand in summands_of(goal) if any(map(_recurs_through_a_sum, subterms(goal.expression))) else ():
+    for summand in summands_of(goal) if any(map(recurs_through_a_sum, subterms(goal.expression))) else ():
         with contextlib.suppress(StopIteration):
             last = Term("sum", summand.body, sym(summand.index), summand.high.term(), summand.high.term())
-            term = next(filter(_recurs_through_a_sum, calls_in(Normaliser(goal.region).form(last))))
+            term = next(filter(recurs_through_a_sum, calls_in(Normaliser(goal.region).form(last))))
             if summand.term.op == "sum" and goal.region.decide(summand.high - summand.low):
                 rest = call("sum", summand.body, sym(summand.index), summand.low, summand.high - 1)
                 step = make_step("replace", term=summand.term, by=add(rest, body_at(last, summand.high)))
