@@ -16,6 +16,7 @@ from rankcomb.symbolic.terms import ZERO, Term
 
 MAX_INDUCTIONS = 7
 SHARE = 0.4  # of the time that is left
+MAX_NESTED_SHARES = 2
 MAX_SHOWN = 600
 
 Attempt = Callable[[], Proof | None]
@@ -70,6 +71,9 @@ class SearchState(ABC):
     depth: int = 0
     inductions: int = 0
     detours: int = 0
+    shares: list[Attempt] = field(
+        default_factory=list, compare=False
+    )  # the attempts under way on a share of the time
     setbacks: list[OpenGoal] = field(default_factory=list, compare=False)  # shared by all that stem from it
 
     @abstractmethod
@@ -125,6 +129,7 @@ class SearchState(ABC):
         postponed: list[Attempt] = []
 
         def briefly(attempt: Attempt) -> Proof | None:
+            self.shares.append(attempt)
             try:
                 with time_limit(time_left() * SHARE):
                     return attempt()
@@ -132,8 +137,11 @@ class SearchState(ABC):
                 check_time()
                 postponed.append(attempt)
                 return None
+            finally:
+                self.shares.pop()
 
-        yield from attempts if self.inductions else (partial(briefly, attempt) for attempt in attempts)
+        is_too_deep = self.inductions or len(self.shares) >= MAX_NESTED_SHARES
+        yield from attempts if is_too_deep else (partial(briefly, attempt) for attempt in attempts)
         yield from postponed
 
     def finish(self, goal: Goal) -> Proof:

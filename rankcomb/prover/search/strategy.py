@@ -79,7 +79,8 @@ class Search(SearchState):
         yield (Final if is_own else partial)(lambda: self._enumerate(goal, extents, THIN))
         if is_own or self.focus is not None:
             yield from objects.simplifications(self, goal, form)
-        is_hard = is_irregular(expression)
+        if is_hard := is_irregular(expression):
+            yield from objects.inner_cases(self, goal)
         if not any(mentions(term, "call", "entry") for term in filter(None, map(special_term, form.atoms()))):
             on_ranges = self._attempts_on_ranges(goal, form, normaliser, ranges)
             classical = on_ranges if ranges else self._attempts_without_ranges(goal, form, normaliser)

@@ -65,6 +65,12 @@ def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Att
         raise NeedsCase(case)
 
 
+def inner_cases(search: SearchState, goal: Goal) -> Iterator[Attempt]:
+    for summand in summands.summands_of(goal):
+        uniform = partial(summands.with_uniform_inner_sums, summand)
+        yield partial(summands.rewritten, goal, summand, uniform, search.solve, search.solve)
+
+
 def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
     ranges = ranges_in(form)
     groups = list(shifts.hardest_sums(goal, form, normaliser))

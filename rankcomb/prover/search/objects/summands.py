@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
-from rankcomb.prover.kernel.refusals import NeedsCase, Sign
+from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.objects.calls import outer_parts
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
@@ -157,6 +158,23 @@ def supported_part(summand: Summand) -> Term | None:
                 long_stretches.append(doubts[0])
     if long_stretches:
         raise NeedsCase(Sign(long_stretches[0]))
+    return None
+
+
+def with_uniform_inner_sums(summand: Summand) -> Term | None:
+    """The summand, with a sum in it parted where that sum's own terms change their form."""
+    goal = Goal(summand.body, summand.region)
+    for inner in summands_of(goal):
+        try:
+            Normaliser(inner.region).form(inner.body)
+        except NeedsCase as need:
+            try:
+                return apply_step(goal, case_in_range(inner.term, goal.region, inner.index, need))[
+                    0
+                ].expression
+            except Rejected as refusal:
+                if refusal.case is not None:
+                    raise NeedsCase(refusal.case) from None
     return None
 
 
