@@ -87,6 +87,8 @@ class Search(SearchState):
             yield from self.in_shares(classical) if is_hard else classical
         if is_own or is_hard or self.induct:
             yield from objects.attempts(self, goal, form, normaliser)
+        for term in ranges if is_hard else ():
+            yield partial(sum_tactics.prepare, goal, term, self.solve, self.induct_on_limit, boldly=True)
         yield lambda: self._enumerate(goal, extents, MAX_ENUMERATED)
         for name in sorted(expression.free & region.variables):
             if not any(name in constraint.variables for constraint in region.constraints):

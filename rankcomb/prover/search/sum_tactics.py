@@ -37,6 +37,7 @@ from rankcomb.prover.summation.telescoping import (
     require_uniform,
     supports,
 )
+from rankcomb.prover.summation.unfolding import interior
 from rankcomb.symbolic.algebra import add, call, mul, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, mentions, num, sym
@@ -124,9 +125,12 @@ def _alignments(goal: Goal, first: Term, second: Term) -> Iterator[dict[str, Any
 
 
 def prepare(
-    goal: Goal, term: Term, solve: Tactic, induct: Callable[[Goal, str, Term], Proof]
+    goal: Goal, term: Term, solve: Tactic, induct: Callable[[Goal, str, Term], Proof], boldly: bool = False
 ) -> Proof | None:
-    """Part a sum where its summand changes form, or close the sums and products inside it."""
+    """Part a sum where its summand changes form, or close the sums and products inside it.
+
+    A closed form that may exist only on a long stretch of the range, or on a class, is followed `boldly` or not.
+    """
     region, index = goal.region, index_for([term], goal.names)
     ends = limits(term, region)
     if ends is None:
@@ -134,12 +138,16 @@ def prepare(
     if term.op == "product":
         return _close_product(goal, term, index, solve, induct)
     body, inner = body_at(term, sym(index)), between(region, index, *ends)
+    form = None
     try:
         form = require_uniform(term, region, index)
         if form is None or not ranges_in(form) or (closed := close_ranges(body, inner)) == body:
             return None
         require_defined(closed, inner)
     except Rejected as need:
+        is_narrow = isinstance(need.case, Sign) and not interior(inner).open_case(need.case.polynomial)
+        if form is not None and not (boldly or is_narrow):
+            return None
         return take(goal, case_in_range(term, region, index, need), solve)
     new = call("sum", closed, sym(index), *ends)
     termwise = Telescoping((term, new), (ONE, MINUS_ONE), index, *ends, ZERO).step()
