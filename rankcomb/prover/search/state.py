@@ -125,7 +125,7 @@ class SearchState(ABC):
         raise failure
 
     def in_shares(self, attempts: Iterator[Attempt]) -> Iterator[Attempt]:
-        """A first induction must not use up the time. Those that outlast their share come again at the end."""
+        """A first induction must not use up the time. Those that outlast their share come again last."""
         postponed: list[Attempt] = []
 
         def briefly(attempt: Attempt) -> Proof | None:

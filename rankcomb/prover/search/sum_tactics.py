@@ -129,7 +129,7 @@ def prepare(
 ) -> Proof | None:
     """Part a sum where its summand changes form, or close the sums and products inside it.
 
-    A closed form that may exist only on a long stretch of the range, or on a class, is followed `boldly` or not.
+    Only `boldly` is it parted far from its ends, or by remainders, in the hope of a closed form.
     """
     region, index = goal.region, index_for([term], goal.names)
     ends = limits(term, region)

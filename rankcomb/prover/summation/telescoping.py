@@ -154,8 +154,8 @@ def find_telescoping(
 ) -> Telescoping | None:
     """Telescope the sums with the given weights, or with weights to be found.
 
-    With `deep`, inner sums and other terms count as functions too. With `may_leave`, a sum of simpler terms may be
-    left over; it then comes last among the sums of the result.
+    With `deep`, inner sums and other terms count as functions too. With `may_leave`, a sum of
+    simpler terms may be left over; it then comes last among the sums of the result.
     A case that is raised may involve `index`: the summand then changes its form within the range.
     """
     ends = common_range(sums, region)
