@@ -181,7 +181,8 @@ def main():
         parser.error(f"name the beginning of a case, and at least {BATCH} rearrangements")
     print(f"{'':55} {'auto rejects at':>17} {'the limit law at':>17}")
     print(f"{'case':42} {'auto takes':12}", *(f"{level:8}" for level in LEVELS * 2))
-    return 0 if all([calibrate(name, case, arguments.rearrangements) for name, case in chosen.items()]) else 1
+    kept = [calibrate(name, case, arguments.rearrangements) for name, case in chosen.items()]
+    return 0 if all(kept) else 1
 
 
 if __name__ == "__main__":

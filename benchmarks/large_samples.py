@@ -68,7 +68,8 @@ def main():
     if not chosen:
         sys.exit(__doc__)
     print(f"{'case':31} {'rankcomb':>9} {'scipy':>8} {'ratio':>7} {'memory':>7} {'scipy':>6}")
-    return 0 if all([run(name, *CASES[name]) for name in chosen]) else 1
+    agreed = [run(name, *CASES[name]) for name in chosen]
+    return 0 if all(agreed) else 1
 
 
 if __name__ == "__main__":

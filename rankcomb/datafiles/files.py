@@ -117,7 +117,7 @@ def _decodes(content: bytes, encoding: str) -> bool:
 
 
 def _find_delimiter(lines: list[str], decimal: str | None) -> str:
-    """The one that leaves the most digits in cells that are numbers."""
+    """The one that leaves the most digits in cells that are numbers; among words, the one in most lines."""
     numbered = {n: line for n, line in enumerate(lines, 1) if line.strip() and not line.startswith("# ")}
     lines = list(numbered.values())
 
@@ -142,7 +142,10 @@ def _find_delimiter(lines: list[str], decimal: str | None) -> str:
         spaced = not splitting or (
             splitting == [","] and "," not in lines[0] and len({len(line.split()) for line in lines}) == 1
         )
-        return max([*(splitting or [""]), *" " * spaced], key=digits)
+        candidates = [*(splitting or [""]), *" " * spaced]
+        if any(map(digits, candidates)):
+            return max(candidates, key=digits)
+        return max(splitting or [""], key=lambda delimiter: sum(delimiter in line for line in lines))
     except csv.Error as error:
         raise InputError(f"the file is not a table: {error}") from None
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from rankcomb.datafiles.cells import Cell, Level, is_missing, is_number, read_numbers
 from rankcomb.datafiles.labels import Order, in_order, listing, matching, nearly_alike, require_one_spelling
-from rankcomb.datafiles.roles import Columns, Purpose, Roles, find_columns, named_columns, names_blocks
-from rankcomb.datafiles.tables import SUMMARY, Column, Table
+from rankcomb.datafiles.roles import Columns, Purpose, Roles, find_columns, frequency_columns
+from rankcomb.datafiles.tables import Column, Table
 from rankcomb.errors import InputError
 
 
@@ -87,18 +87,10 @@ def _long(table: Table, columns: Columns, group: Column, roles: Roles, purpose: 
 
 def _frequencies(table: Table, roles: Roles, purpose: Purpose) -> Layout:
     """A row for each value and a column for each sample, whose cells say how often it has that value."""
-    named = named_columns(table, roles)
-    free = [column for column in table.columns if column not in named.used]
-    if not free[0 if named.values else 1 :]:
-        raise InputError("--counts needs a column of values, and a column of counts for each sample")
-    scale = (named.values or [_first_scale(free)])[0]
-    others = [column for column in free if column is not scale]
-    counted = [table.column(name) for name in roles.samples] or list(filter(_holds_counts, others))
-    if unused := [
-        column.name for column in others if column not in counted and column.name and not roles.samples
-    ]:
-        table.notes.append(f"Columns not used: {listing(unused)}.")
+    scale, counted, strata = frequency_columns(table, roles)
     order, samples = _samples_in_order(table, counted, roles, purpose)
+    if blank := next((cell for sample in samples for cell in sample.cells if is_missing(cell.text)), None):
+        table.notes.append(f"Blank counts were read as 0, the first at {blank}.")
     levels = roles.levels or _levels_by_row(table, scale)
     values = _values(table, [cell._replace(text=Level.of(cell.text, levels)) for cell in scale.cells], levels)
     observations = [
@@ -107,23 +99,12 @@ def _frequencies(table: Table, roles: Roles, purpose: Purpose) -> Layout:
         for value, times, block, cell in zip(
             values,
             _counts(table, sample, None),
-            _labels(named.block, sample.cells, ""),
+            _labels(strata, sample.cells, ""),
             scale.cells,
             strict=True,
         )
     ]
-    return Layout(observations, order, True, named.block is not None, table.notes, levels)
-
-
-def _first_scale(columns: list[Column]) -> Column:
-    """The first column, unless that only numbers rows which the second labels in words."""
-    first, second = columns[:2]
-    words = not second.numeric or (second.has_levels and not first.has_levels)
-    return second if first.numeric and names_blocks(first) and words else first
-
-
-def _holds_counts(column: Column) -> bool:
-    return bool(column.labels) and column.numeric and not SUMMARY.fullmatch(column.name)
+    return Layout(observations, order, True, strata is not None, table.notes, levels)
 
 
 def _levels_by_row(table: Table, scale: Column) -> list[str]:

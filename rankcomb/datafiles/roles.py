@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rankcomb.datafiles.cells import name_key
 from rankcomb.datafiles.labels import CONTROL, listing
-from rankcomb.datafiles.tables import Column, Table
+from rankcomb.datafiles.tables import SUMMARY, Column, Table
 from rankcomb.errors import InputError
 
 # Headings that say what a column is, even when it holds numbers.
@@ -66,7 +66,7 @@ class Columns(NamedTuple):
 
 
 def find_columns(table: Table, roles: Roles, purpose: Purpose) -> Columns:
-    named = named_columns(table, roles)
+    named = _named_columns(table, roles)
     if roles.samples and not (named.values or named.group) and any(map(table.named, roles.samples)):
         found = _listed_samples(table, named, roles.samples)
     else:
@@ -95,7 +95,7 @@ def _guessed_columns(table: Table, named: Columns, roles: Roles, purpose: Purpos
     return named._replace(values=values, block=named.block or _row_labels(labels, values))
 
 
-def named_columns(table: Table, roles: Roles) -> Columns:
+def _named_columns(table: Table, roles: Roles) -> Columns:
     names = roles.value, roles.group, roles.block, roles.replicate, roles.times
     value, *others = (None if name is None else table.column(name) for name in names)
     named = Columns([value] if value else [], *others)
@@ -113,11 +113,11 @@ def _listed_samples(table: Table, named: Columns, names: Sequence[str]) -> Colum
 
 
 def _holds_values(column: Column, roles: Roles) -> bool:
-    return column.has_levels if roles.levels else column.numeric and not names_blocks(column)
+    return column.has_levels if roles.levels else column.numeric and not _names_blocks(column)
 
 
 def _only_words(named: list[Column], numbers: list[Column], labels: list[Column]) -> list[Column]:
-    words = named or [c for c in labels if not numbers and not names_blocks(c) and not _is_remark(c)]
+    words = named or [c for c in labels if not numbers and not _names_blocks(c) and not _is_remark(c)]
     return words if len(words) == 1 and not words[0].numeric else []
 
 
@@ -143,6 +143,40 @@ def _only_values(table: Table, numbers: list[Column], group: Column) -> Column:
     return filled[0]
 
 
+# A table of frequencies
+
+
+def frequency_columns(table: Table, roles: Roles) -> tuple[Column, list[Column], Column | None]:
+    """The column of values, those that count them for each sample, and that of the strata."""
+    named = _named_columns(table, roles)
+    listed = [table.column(name) for name in roles.samples]
+    free = [column for column in table.columns if column not in named.used and column not in listed]
+    scales = named.values or _scales(free)
+    others = [column for column in free if column not in scales[:1]]
+    counted = listed or list(filter(_holds_counts, others))
+    if not scales or not counted:
+        raise InputError("--counts needs a column of values, and a column of counts for each sample")
+    if not named.values and scales[0].numeric and not roles.levels:
+        table.notes.append(f"Column {scales[0].name or '1'!r} was read as the values; see --value.")
+    if unused := [column.name for column in others if column not in counted and column.name]:
+        table.notes.append(f"Columns not used: {listing(unused)}.")
+    return scales[0], counted, named.block
+
+
+def _holds_counts(column: Column) -> bool:
+    return bool(column.labels) and column.numeric and not (_headed(column, SUMMARY) or _names_blocks(column))
+
+
+def _scales(columns: list[Column]) -> list[Column]:
+    """From the likeliest to hold the values: by its heading, then by its words, then by its place."""
+
+    def likelihood(column: Column) -> tuple[bool, ...]:
+        words = not column.numeric or (column.has_levels and not _is_whole(column))
+        return not _is_remark(column), _headed(column, SCALE_HEADING), words
+
+    return sorted(columns, key=likelihood, reverse=True)
+
+
 # The column of group labels
 
 
@@ -150,7 +184,7 @@ def _find_group(
     table: Table, named: Columns, numbers: list[Column], labels: list[Column], purpose: Purpose
 ) -> Column | None:
     """None for a wide table."""
-    labels = [column for column in labels if not names_blocks(column) and not _is_remark(column)]
+    labels = [column for column in labels if not _names_blocks(column) and not _is_remark(column)]
     headed = _headed_as_groups([*numbers, *labels])
     if not named.values:
         headed = [column for column in headed if not _is_rather_a_sample(column, numbers)]
@@ -195,18 +229,18 @@ def _labels_with_gaps(labels: list[Column], purpose: Purpose) -> list[Column]:
 # The column of block labels
 
 
-def names_blocks(column: Column) -> bool:
+def _names_blocks(column: Column) -> bool:
     return _headed(column, BLOCK_HEADING) and column.could_label
 
 
 def _block_labels(labels: list[Column]) -> Column | None:
     headed = [column for column in labels if column.name]
-    candidates = list(filter(names_blocks, headed)) or headed
+    candidates = list(filter(_names_blocks, headed)) or headed
     return candidates[0] if len(candidates) == 1 else None
 
 
 def _row_labels(candidates: list[Column], values: list[Column]) -> Column | None:
-    labels = [c for c in candidates if c not in values and (names_blocks(c) or not c.numeric)]
+    labels = [c for c in candidates if c not in values and (_names_blocks(c) or not c.numeric)]
     return next((column for column in labels if len(column.labels) == len(column.cells)), None)
 
 
@@ -263,7 +297,7 @@ def _may_count(column: Column) -> bool:
 def _may_be_frequencies(table: Table, found: Columns) -> bool:
     """Whole numbers, in rows that are labelled like the points of a scale."""
     first, *others = table.columns
-    scale = _headed(first, SCALE_HEADING) or (not first.numeric and not (first.name and names_blocks(first)))
+    scale = _headed(first, SCALE_HEADING) or (not first.numeric and not (first.name and _names_blocks(first)))
     return (
         scale
         and not _repeats(first)

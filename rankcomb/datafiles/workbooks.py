@@ -1,48 +1,31 @@
 """From the bytes of a workbook to rows of cells, at a cost that follows the cells that hold values."""
 
-import io
 import itertools
 import warnings
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from rankcomb.counting.costs import rates
 from rankcomb.datafiles.cells import Row, StoredNumber, cleaned, is_number, name_key
+from rankcomb.datafiles.workbook_formats import (
+    UNSAVED,
+    Merged,
+    Stored,
+    Tab,
+    ods_tabs,
+    require_room,
+    xls_tabs,
+    xlsx_tabs,
+)
 from rankcomb.errors import InputError, RankcombError
-from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SAMPLED_CELLS = 3000
 # Empty columns keep their numbers, unless so many stand together before a stray cell.
 WIDEST_GAP = 50
-UNSAVED = object()
-
-
-class Stored(NamedTuple):
-    """A cell with a value, counted from 1."""
-
-    row: int
-    column: int
-    value: Any
-
-
-class Merged(NamedTuple):
-    """Cells of one column that show the value of the top one."""
-
-    top: int
-    bottom: int
-    column: int
-
-
-class Tab(NamedTuple):
-    name: str
-    visible: bool
-    contents: Callable[[], Iterator[Stored | Merged]]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -51,10 +34,10 @@ def is_workbook(content: bytes) -> bool:
 
 def workbook_rows(content: bytes, wanted: str | None) -> tuple[list[Row], list[str]]:
     """The rows of the sheet that is named, or of the only one with numbers; and notes."""
-    # calamine holds a sheet as a full grid, and takes errors and unsaved formulas for blanks.
-    xlsx = content.startswith(ZIP) and b"opendocument.spreadsheet" not in content[:200]
-    with _reading("xlsx" if xlsx else "xls or ods"):
-        tabs = _xlsx_tabs(content) if xlsx else _calamine_tabs(content)
+    zipped = "ods" if b"opendocument.spreadsheet" in content[:200] else "xlsx"
+    kind = zipped if content.startswith(ZIP) else "xls"
+    with _reading(kind):
+        tabs = {"xlsx": xlsx_tabs, "xls": xls_tabs, "ods": ods_tabs}[kind](content)
         tab = _chosen(tabs, wanted)
         notes = [f"Only the sheet {tab.name!r} was read; see --sheet."] * (wanted is None and len(tabs) > 1)
         return _rows(tab), notes
@@ -74,64 +57,6 @@ def _reading(kind: str) -> Iterator[None]:
             f"the file is not a readable {kind} workbook ({error}); "
             "save it as CSV or xlsx, without a password"
         ) from None
-
-
-def _xlsx_tabs(content: bytes) -> list[Tab]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
-    return [
-        Tab(s.title, s.sheet_state == "visible", partial(_xlsx_contents, book, s)) for s in book.worksheets
-    ]
-
-
-def _xlsx_contents(book: Any, sheet: Any) -> Iterator[Stored | Merged]:
-    # openpyxl's public readers make every cell of the rectangle that formatting spans. Its parser does not.
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> Stored:
-            cell = super().parse_cell(element)
-            unsaved = (
-                cell["value"] is None and cell["data_type"] == "n" and element.find(FORMULA_TAG) is not None
-            )
-            return Stored(cell["row"], cell["column"], UNSAVED if unsaved else cell["value"])
-
-    with sheet._get_source() as source:
-        parser = Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats)
-        yield from (cell for _, cells in parser.parse() for cell in cells if cell.value is not None)
-    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        if merged.min_col == merged.max_col:
-            yield Merged(merged.min_row, merged.max_row, merged.min_col)
-
-
-def _calamine_tabs(content: bytes) -> list[Tab]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    return [
-        Tab(
-            sheet.name,
-            sheet.visible == SheetVisibleEnum.Visible,
-            partial(_calamine_contents, book, sheet.name),
-        )
-        for sheet in book.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet
-    ]
-
-
-def _calamine_contents(book: Any, name: str) -> Iterator[Stored | Merged]:
-    sheet = book.get_sheet_by_name(name)
-    top, left = sheet.start or (0, 0)
-    gigabytes = sheet.height * sheet.width * rates.SHEET_CELL_BYTES / rates.GIGABYTE
-    require_within_limit(f"a sheet of {sheet.height:,} rows and {sheet.width:,} columns", gigabytes=gigabytes)
-    for row, values in enumerate(sheet.to_python(), top + 1):
-        yield from (
-            Stored(row, column, value) for column, value in enumerate(values, left + 1) if value != ""
-        )
-    for (first, column), (last, other) in sheet.merged_cell_ranges or ():
-        if column == other:
-            yield Merged(first + 1, last + 1, column + 1)
 
 
 def _chosen(tabs: list[Tab], wanted: str | None) -> Tab:
@@ -158,10 +83,8 @@ def _rows(tab: Tab) -> list[Row]:
         if isinstance(item, Merged):
             merges.append(item)
         elif item.value is UNSAVED:
-            from openpyxl.utils import get_column_letter
-
             raise InputError(
-                f"row {item.row}, column {get_column_letter(item.column)}: the formula has no saved value; "
+                f"row {item.row}, column {_letters(item.column)}: the formula has no saved value; "
                 "open the workbook in a spreadsheet program and save it again"
             )
         elif text := _text(item.value):
@@ -172,11 +95,12 @@ def _rows(tab: Tab) -> list[Row]:
             for number in numbers[bisect_left(numbers, top) : bisect_left(numbers, bottom + 1)]:
                 texts[number][column] = label
     columns = _kept_columns(sorted({column for cells in texts.values() for column in cells}))
-    gigabytes = len(numbers) * len(columns) * rates.SHEET_CELL_BYTES / rates.GIGABYTE
-    require_within_limit(
-        f"a table of {len(numbers):,} rows and {len(columns):,} columns", gigabytes=gigabytes
-    )
+    require_room(len(numbers) * len(columns))
     return [Row(number, [texts[number].get(column, "") for column in columns]) for number in numbers]
+
+
+def _letters(column: int) -> str:
+    return _letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
 
 
 def _kept_columns(used: list[int]) -> list[int]:

@@ -230,7 +230,8 @@ def _cautions(limit: LimitLaw) -> tuple[str, ...]:
     shape, pvalue = limit.shape, float(limit.pvalue)
     if shape is None or shape.error(pvalue).total < rates.NOTEWORTHY_ERROR:
         return ()
-    if shape.error(pvalue).too_small < rates.TOLERABLE_ERROR:
+    too_small, too_large = shape.error(pvalue)
+    if too_small < min(rates.NOTEWORTHY_ERROR, too_large / 4):
         return ("The limit law errs on the safe side here, so the true p-value may be much smaller.",)
     if safe := [level for level in LADDER if shape.error(level).too_small < rates.NOTEWORTHY_ERROR]:
         if safe[-1] <= pvalue:

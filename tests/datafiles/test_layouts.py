@@ -37,6 +37,8 @@ def test_blocks_are_strata(name):
         (FILES["counts-wide"].replace("rating", "") + "Total,42,42\n", "--counts"),
         (FILES["counts-wide"].replace("poor", "None"), "--counts"),
         ("rating,old,new\nfair,10,10\ngood,2,30\npoor,30,2\n", "--counts --levels poor,fair,good"),
+        ("old,new,how\n30,2,poor\n10,10,fair\n2,30,good\n", "--counts"),
+        ("id,score,old,new\n1,9,2,30\n2,0,30,2\n3,5,10,10\n", "--counts"),
         ("arm,poor,fair,good\nold,30,10,2\nnew,2,10,30\n", "--counts --transpose"),
         ("old,new,Total,x\n2,30,32,7.5\n30,2,32,-1\n10,10,20,2\n,-,0,3\n", "--counts --value x"),
     ],
@@ -67,6 +69,7 @@ def test_counts_of_pairs_of_strata_and_in_thousands():
         (FILES["counts-wide"], "--columns old,new", "pass --counts"),
         (FILES["counts-wide"], "--counts", "poor < fair < good"),
         ("score,a,b\n1,30,2\n2,10,10\n3,2,30\n", "", "pass --counts"),
+        ("v,a,b\n1,,2\n2,3,1\n", "--counts", "read as 0, the first at row 2, column 'a'"),
         (FILES["survey"], "", "--levels"),
         ('a,b\n"1,200","1,300"\n', "", "'1,200' was read as 1200"),
     ],
@@ -83,6 +86,8 @@ def test_plain_tables_get_no_remark():
 def test_ordered_words():
     assert pvalue(FILES["survey"], "--levels", LIKERT) == Fraction(2, 35)
     assert pvalue(FILES["survey"].upper(), "--levels", LIKERT) == Fraction(2, 35)
+    remarked = FILES["survey"].replace("answer", "answer,note").replace("a,Neutral", "a,Neutral,late; tired")
+    assert pvalue(remarked, "--levels", LIKERT) == Fraction(2, 35)
     wide = "age,before,after\n31,None,mild\n45,mild,severe\n52,None,severe\n60,NA,mild\n"
     found = answer(wide, "--levels", "none,mild,severe", name="signed-rank")
     assert (found["exact_pvalue"], found["estimate"]) == ("1/4", None)

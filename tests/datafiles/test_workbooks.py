@@ -61,6 +61,29 @@ def test_an_open_document_with_its_padding():
     assert answer(open_document(ROWS, padding)) == answer(workbook(ROWS))
 
 
+def test_an_open_documents_repeats_merges_and_errors():
+    def row(*cells, times=1):
+        return f'<table:table-row table:number-rows-repeated="{times}">{"".join(cells)}</table:table-row>'
+
+    seven = '<table:table-cell office:value="7" table:number-columns-repeated="{}"/>'.format
+    label = '<table:table-cell table:number-rows-spanned="3"><text:p>c<text:s/>d</text:p></table:table-cell>'
+    more = row(label, seven(1)) + row("<table:covered-table-cell/>", seven(1), times=2)
+    assert groups(answer(open_document(ROWS[:5], more))) == [("a", 2), ("b", 2), ("c d", 3)]
+    for cells, message in [
+        (
+            row('<table:table-cell office:value="0"><text:p>#DIV/0!</text:p></table:table-cell>'),
+            "'#DIV/0!' is not",
+        ),
+        (row('<table:table-cell table:formula="of:=1"/>'), "row 3, column A: the formula has no saved value"),
+        (row(seven(16384), times=10**6), "--max-gigabytes"),
+        (
+            row(times=10**6) + row('<table:table-cell table:number-columns-repeated="16000"/>', seven(1)),
+            "beyond",
+        ),
+    ]:
+        assert message in run(open_document([["x", "y"], [1, 2]], cells)).stderr
+
+
 def test_an_old_workbook():
     content = (Path(__file__).parent / "files" / "two-samples.xls").read_bytes()
     assert answer(content) == answer("x,y\n1.5,4\n2,5\n3,\n")
@@ -69,4 +92,4 @@ def test_an_old_workbook():
 def test_errors_and_options_for_text_are_not_passed_over():
     assert "'#DIV/0!' is not a number" in run(workbook([["x", "y"], [1, "#DIV/0!"], [2, 3]])).stderr
     assert "--delimiter is for text" in run(workbook(ROWS), "--delimiter", "tab").stderr
-    assert "not a readable xls or ods" in run(open_document(ROWS)[:300]).stderr
+    assert "not a readable ods" in run(open_document(ROWS)[:300]).stderr
