@@ -44,6 +44,9 @@ def call(reader: "Reader", token: Token) -> Term:
         args += reader.listed() if name in ("f", "g", "h") and reader.take(";") else []
         if reader.next.text != end:
             reader.unexpected(f"'{end}'")
+        if name in ("f", "g", "h") and len(args) == 1:
+            advice = f"write {name}[n] for an arbitrary sequence, or define your own {name}"
+            reader.fail(f"{token.text} takes 3 arguments, not 1; {advice}", token)
         term = _of_values(reader, name, args, token)
     reader.expect(end)
     reader.in_bars = outside

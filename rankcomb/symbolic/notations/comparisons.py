@@ -53,7 +53,7 @@ def claim(reader: "Reader") -> list[Term]:
         reader.fail(
             "a claim has one '=' or inequality sign; prove each link of a chain on its own", *signs[-1:]
         )
-    reader.take(";")
+    reader.take(";", ":")  # as Maple ends a line
     reader.finish()
     return links
 

@@ -16,7 +16,7 @@ _TOKEN = re.compile(
     r"|(?P<environment>\\(?P<edge>begin|end)\{(?P<shape>[a-zA-Z]+)\*?\}(?:(?<=array\})\{[lcr]+\})?)"
     r"|(?P<text>\\(?P<font>text(?:rm|it)?|mbox|math(?:rm|it)|operatorname)"
     r"\s*\{(?P<words>(?:[\w\s,.]|\\[_ a-z])*)\})"
-    rf"|(?P<sign>\\(?:[a-zA-Z]+|.)|\.\.\.?|[<>:]=)|{NUMBER}|(?P<letters>[a-zA-Z]+)|(?P<other>\S)"
+    rf"|(?P<sign>\\(?:not=|[a-zA-Z]+|.)|\.\.\.?|[<>:]=)|{NUMBER}|(?P<letters>[a-zA-Z]+)|(?P<other>\S)"
 )
 _MISLEADING = {
     r"frac\s*\{\s*d(\^\S+)?\s*\w?\s*\}\s*\{\s*d\s*[a-z]": "derivatives are not supported",

@@ -38,6 +38,8 @@ def named(reader: "Reader") -> Term:
         return _subscripted(reader, token, indices)
     if reader.take("_"):
         return _subscripted(reader, token, _subscripts(reader))
+    if name in ("min", "max") and following == r"\{":
+        return _call(reader, token)
     if following in ("(", "[") and "\\" not in reader.gap:
         if is_function or (name in SIGNATURES and following == "(" and reader.after_bracket.text != "_"):
             return _call(reader, token)

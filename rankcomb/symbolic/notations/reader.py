@@ -11,7 +11,7 @@ from rankcomb.symbolic.notations import brackets, comparisons, limits_of_sums, n
 from rankcomb.symbolic.notations.latex_tokens import is_latex
 from rankcomb.symbolic.notations.limits_of_sums import OpenSum, multiplied
 from rankcomb.symbolic.notations.names import Names, Usage
-from rankcomb.symbolic.notations.tokens import closing, directly_within
+from rankcomb.symbolic.notations.tokens import closing, directly_within, split_name
 from rankcomb.symbolic.notations.words import BRACKETS, FOREIGN, INFINITE, KEYWORDS, PROSE
 from rankcomb.symbolic.parser import CLAIM_LIMITS, Parser, Scope, Token, negative
 from rankcomb.symbolic.terms import MINUS_ONE, RANGES, SIGNATURES, Term, mentions, num
@@ -237,6 +237,8 @@ class Reader(Parser):
         if bracket := self.take("{", "("):
             term = brackets.group(self, bracket)
         elif token.kind == "name":
+            if self.is_latex and split_name(token.text)[1]:  # in \binom nk_q the q is not the subscript of k
+                self.fail("it is not clear what the subscript belongs to; put the arguments in braces")
             self.position += 1
             term = named.alone(self, token)
         elif self.is_latex and token.kind == "number" and len(token.text) > 1:  # \frac12

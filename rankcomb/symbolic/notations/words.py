@@ -86,7 +86,7 @@ SIGNS = {
     **dict.fromkeys(["·", "×", "⋅", "∗", r"\cdot", r"\times", r"\ast"], "*"),
     **dict.fromkeys(["≥", "⩾", "=>", r"\ge", r"\geq", r"\geqslant"], ">="),
     **dict.fromkeys(["≤", "⩽", "=<", r"\le", r"\leq", r"\leqslant"], "<="),
-    **dict.fromkeys(["≠", "<>", r"\ne", r"\neq"], "!="),
+    **dict.fromkeys(["≠", "<>", r"\ne", r"\neq", r"\not="], "!="),
     **dict.fromkeys(["and", "&&", "&", "∧", r"\land", r"\wedge"], "and"),
     **dict.fromkeys(["∨", r"\lor", r"\vee"], "or"),
     **dict.fromkeys(["~", "¬", r"\neg", r"\lnot"], "not"),

@@ -56,7 +56,7 @@ READ = {
     r"\begin{cases} a & \text{if } n = 0, \\ b & \text{otherwise.} \end{cases}": "If(n = 0, a, b)",
     r"\begin{align*} (a+b)^2 &= a^2 \\ &+ 2ab + b^2 \label{x} \end{align*}": "(a + b)^2 = a^2 + 2*a*b + b^2",
     r"n^3 \equiv n \pmod{6}": "Mod(n^3 - n, 6) = 0",
-    r"x_{\max} + x_{\text{obs}} + harmonic(n) + \min(a, b)": "x_max + x_obs + harmonic(n) + min(a, b)",
+    r"x_{\max} + x_{\text{obs}} + harmonic(n) + \min\{a, b\}": "x_max + x_obs + harmonic(n) + min(a, b)",
 }
 
 # The text, what it is read as, and words of the remark.
@@ -134,6 +134,8 @@ REFUSED = {
     r"q^k {n \brack k}": "stirling1(n, k) or qbinomial(n, k, q)",
     r"$(q)_n$": "qpochhammer(q, q, n)",
     r"\frac{d}{dx} x^2": "derivatives",
+    r"\binom nk_q": "what the subscript belongs to",
+    "f(k)": "write f[n] for an arbitrary sequence",
     r"\sqrt{n}": "roots",
     r"\bar{x}": r"\bar is not understood",
     r"n = n \qquad (3)": "must end here",
@@ -169,7 +171,7 @@ def test_refused(text, words):
     ("given", "meant"),
     [
         ("m, n >= 1 and n is odd", "m >= 1, n >= 1, Mod(n, 2) = 1"),
-        (r"1 \le m \le n,\quad n \neq 2", "1 <= m, m <= n, n != 2"),
+        (r"1 \le m \le n,\quad n \not= 2", "1 <= m, m <= n, n != 2"),
         ("(m > 0) & Ne(n, 1)", "m > 0, n != 1"),
         ("m >= 1 && EvenQ[n]", "m >= 1, Mod(n, 2) = 0"),
         ("for n ≡ 1 (mod 3)", "Mod(n - 1, 3) = 0"),
