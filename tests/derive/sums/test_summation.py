@@ -9,7 +9,7 @@ import sympy as sp
 import rankcomb as rc
 from rankcomb.prover.points import stand_in_values
 from rankcomb.symbolic.conversion import from_sympy
-from rankcomb.symbolic.parser import parse_term
+from rankcomb.symbolic.notations import read_term
 
 VALUES = {
     "q": Fraction(2, 3),
@@ -59,7 +59,7 @@ def test_a_closed_form_is_proved_and_has_the_sums_values(text):
     assert rc.check_certificate(found.verdict.certificate)
     for first, second in [*itertools.product(range(5), range(4)), (23, 9), (8, 17)]:
         point = {**VALUES, "n": first, "m": second}
-        assert plain.value(from_sympy(found.expr), point) == plain.value(parse_term(text), point)
+        assert plain.value(from_sympy(found.expr), point) == plain.value(read_term(text), point)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_a_recurrence_and_its_initial_values_generate_the_sequence(text, given, 
         if S(at) not in known:
             equation = (found.expr.lhs - found.expr.rhs).subs(n, at - order).subs(numbers).subs(known).doit()
             (known[S(at)],) = sp.solve(equation, S(at))
-        assert known[S(at)] == plain.value(parse_term(text), {**VALUES, "m": 4, "n": at})
+        assert known[S(at)] == plain.value(read_term(text), {**VALUES, "m": 4, "n": at})
 
 
 def test_the_certificate_holds_the_initial_values():
