@@ -13,7 +13,8 @@ from rankcomb.datafiles.labels import listing, matching
 from rankcomb.errors import InputError
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|sd)\s*:?", re.IGNORECASE)
-FOOTNOTE = re.compile(r"[#*]|(source|notes?|generated|exported)\b|\(\d+ rows", re.IGNORECASE)
+# A spreadsheet's error, such as #REF!, is a cell to be named, not a footnote.
+FOOTNOTE = re.compile(r"#(?![\w/]+[!?]$)|\*|(source|notes?|generated|exported)\b|\(\d+ rows", re.IGNORECASE)
 YEAR = re.compile(r"(19|20)\d\d")
 NEARLY_NUMBER = re.compile(r"[\d<>~#]")
 # A ruled line, a code fence, or a unit in brackets.

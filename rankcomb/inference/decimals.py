@@ -1,12 +1,13 @@
 """Arithmetic on the decimals that floats print as, at nearly the speed of floats."""
 
 import math
+from collections.abc import Callable
 from decimal import Decimal
 
 import numpy as np
 
 from rankcomb.errors import InputError
-from rankcomb.inference.ranking import Ranking, rank
+from rankcomb.inference.ranking import rank
 
 # Integers below this are floats, and their own shortest decimals.
 FLOAT_INTEGERS = 10**15
@@ -15,7 +16,8 @@ FLOAT32_DIGITS = range(6, 10)
 # A float, and a sum of floats, is within half of this share of its decimal.
 ROUNDING = 2.0**-52
 SMALLEST_FLOAT, LARGEST_SUMMAND = 5e-324, 1e300
-GLANCE = 32
+# So many values are looked at, to guess the digits of all and whether they repeat.
+GLANCE, REPEATS_GLANCE = 32, 4096
 
 
 def as_integers(values: np.ndarray, purpose: str) -> tuple[np.ndarray, int]:
@@ -79,7 +81,14 @@ def rank_differences(terms: np.ndarray) -> np.ndarray:
     if short := short_decimals(terms):
         return _differences(short[0])
     if terms.dtype == object or not np.abs(terms).max() < LARGEST_SUMMAND:
-        return _signed_levels(_differences(as_integers(terms, "differences")[0]))
+        return _rank_by_decimals(terms)
+    glance = terms[:, :: terms.shape[1] // REPEATS_GLANCE + 1]
+    if 4 * len(np.unique(glance)) < glance.size:
+        return _for_distinct_columns(_rank_by_floats, terms)
+    return _rank_by_floats(terms)
+
+
+def _rank_by_floats(terms: np.ndarray) -> np.ndarray:
     rough = _differences(terms)
     order = np.argsort(np.abs(rough))
     slack = (len(terms) * (ROUNDING * np.abs(terms).sum(axis=0) + SMALLEST_FLOAT))[order]
@@ -89,7 +98,7 @@ def rank_differences(terms: np.ndarray) -> np.ndarray:
     rises = floors > np.maximum.accumulate(np.append(0, sizes + slack))[:-1]
     doubtful = np.flatnonzero(~(rises & np.append(rises[1:], True)))
     if len(doubtful):
-        exact = _rank_distinct_differences(terms[:, order[doubtful]])
+        exact = _for_distinct_columns(_rank_by_decimals, terms[:, order[doubtful]])
         signs[order[doubtful]] = np.sign(exact)
         resorted = np.argsort(np.abs(exact))
         order[doubtful] = order[doubtful][resorted]
@@ -102,23 +111,20 @@ def _differences(terms: np.ndarray) -> np.ndarray:
     return terms[0] - terms[1:].sum(axis=0)
 
 
-def _rank_distinct_differences(terms: np.ndarray) -> np.ndarray:
-    """Doubt comes mostly from ties, so each distinct column is read once."""
+def _rank_by_decimals(terms: np.ndarray) -> np.ndarray:
+    exact = _differences(as_integers(terms, "differences")[0])
+    signs = np.sign(exact).astype(np.int64)
+    return signs * (rank(np.abs(exact)).levels + signs.all())
+
+
+def _for_distinct_columns(ranks: Callable[[np.ndarray], np.ndarray], terms: np.ndarray) -> np.ndarray:
+    """`ranks(terms)`, with each distinct column read once. All the plain zeros are one column."""
     if len(terms) == 2:
         terms = np.where(terms[0] == terms[1], 0.0, terms)
-    columns = rank(terms[0])
-    for row in terms[1:]:
-        columns = rank(columns.levels * len(row) + rank(row).levels)
-    exact = _differences(as_integers(terms[:, _one_of_each(columns)], "differences")[0])
-    return _signed_levels(exact)[columns.levels]
-
-
-def _one_of_each(ranking: Ranking) -> np.ndarray:
-    places = np.empty(len(ranking.ties), np.int64)
-    places[ranking.levels] = np.arange(len(ranking.levels))
-    return places
-
-
-def _signed_levels(integers: np.ndarray) -> np.ndarray:
-    signs = np.sign(integers).astype(np.int64)
-    return signs * (rank(np.abs(integers)).levels + signs.all())
+    kinds = np.zeros(terms.shape[1], np.int64)
+    for row in terms:
+        distinct = np.unique(row)
+        kinds = rank(kinds * len(distinct) + np.searchsorted(distinct, row)).levels
+    examples = np.empty(kinds.max() + 1, np.int64)
+    examples[kinds] = np.arange(len(kinds))
+    return ranks(terms[:, examples])[kinds]

@@ -7,8 +7,8 @@ from rankcomb.inference.decimals import rank_differences, widened
 
 
 def signed_levels(values):
-    sizes = sorted({0, *map(abs, values)})
-    return [((value > 0) - (value < 0)) * sizes.index(abs(value)) for value in values]
+    levels = {size: level for level, size in enumerate(sorted({0, *map(abs, values)}))}
+    return [((value > 0) - (value < 0)) * levels[abs(value)] for value in values]
 
 
 @pytest.mark.parametrize("rows", [2, 3])
@@ -37,3 +37,9 @@ def test_a_float32_is_the_decimal_that_it_prints_as():
     values += [2.0 ** np.arange(-149, 127), 10.0 ** np.arange(-30, 30), [0, np.inf]]
     narrow = np.concatenate(values).astype(np.float32)
     assert widened(narrow).tolist() == [float(str(value)) for value in narrow]
+
+
+def test_long_decimals_that_repeat_are_ranked_alike():
+    terms = np.random.default_rng(0).normal(size=(2, 2000)).round(1) / 3
+    exact = [Fraction(repr(a)) - Fraction(repr(b)) for a, b in terms.T.tolist()]
+    assert signed_levels(rank_differences(terms).tolist()) == signed_levels(exact)
