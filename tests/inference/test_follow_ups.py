@@ -88,6 +88,7 @@ def test_numbers_in_a_sequence_are_cut_in_two():
     assert tuple(at_cutoff) == tuple(rc.runs_test("--+-+--"))
     for arguments, options, message in [
         ([values], {}, r"the sequence\[2\] is missing"),
+        ([[1.5, "2", 3]], {}, "is '2', not a number"),
         (["HHH"], {}, "only one kind of value"),
         ([[1], [2]], {"cutoff": 1}, "cutoff is for one sequence"),
     ]:

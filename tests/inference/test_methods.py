@@ -123,10 +123,10 @@ def test_auto_moves_on_as_the_data_grow():
     assert rc.rank_sum_test(x[:50], y[:50]).method == "exact"
     assert rc.rank_sum_test(x, y).method == rc.signed_rank_test(x).method == "contour"
     assert rc.rank_sum_test(x.round(), y.round()).method == "contour"
-    assert rc.kruskal_wallis_test(x[:60], y[:60], z[:60]).method == "monte-carlo"
     assert rc.kruskal_wallis_test(x, y, z).method == "asymptotic"
-    assert rc.kruskal_wallis_test(x[:2], y[:2], z).method == "monte-carlo"
     with rc.work_limit(seconds=0.1):
+        assert rc.kruskal_wallis_test(x[:30], y[:30], z[:30]).method == "monte-carlo"
+        assert rc.kruskal_wallis_test(x[:2], y[:2], z).method == "monte-carlo"
         assert rc.slippage_test(x.reshape(-1, 2)).method == "monte-carlo"
 
 

@@ -82,32 +82,25 @@ def _places_by_kind(
     sequence: Any, cutoff: Any, nan_policy: NanPolicy
 ) -> tuple[np.ndarray, tuple[int, ...], list[str]]:
     """The places of each kind of value are a sample, whose runs among the others are the sequence's."""
-    labels = (
-        []
-        if levels_of(sequence)
-        else read_labels([*sequence] if isinstance(sequence, str) else sequence, "the sequence")
-    )
-    notes: list[str] = []
-    if cutoff is None and not all(isinstance(label, Number | np.bool_ | None) for label in set(labels)):
-        codes: dict[Any, int] = {}
-        numbers = [None if label is None else codes.setdefault(label, len(codes)) for label in labels]
-        kinds = read_groups([numbers], ["the sequence"], nan_policy)[0]
-    else:
-        kinds = read_groups(
-            [labels if isinstance(sequence, Iterator) else sequence], ["the sequence"], nan_policy
-        )[0]
-        if cutoff is not None or len(rank(kinds).ties) > 2:
-            if cutoff is not None:
-                require_numbers(sequence, "cutoff")
-            kinds, notes = _sides(kinds, cutoff)
+    if cutoff is not None:
+        require_numbers(sequence, "cutoff")
+    if isinstance(sequence, str | Iterator):
+        sequence = list(sequence)
+    codes = None if cutoff is not None or levels_of(sequence) else _codes_of_words(sequence)
+    kinds, notes = read_groups([codes or sequence], ["the sequence"], nan_policy)[0], list[str]()
+    if cutoff is not None or (not codes and len(rank(kinds).ties) > 2):
+        kinds, notes = _sides(kinds, cutoff)
     sizes = tuple(rank(kinds).ties.tolist())
     if len(sizes) < 2:
-        raise InputError(
-            "the sequence has only one kind of value"
-            + " off the cutoff" * bool(notes)
-            + ", so it has no runs to test"
-        )
+        raise InputError(" ".join(["the sequence has only one kind of value, so no runs to test.", *notes]))
     return np.argsort(kinds, kind="stable"), sizes, notes
+
+
+def _codes_of_words(sequence: Any) -> list[int | None] | None:
+    """Nothing if any label is a number: a word among numbers is a slip, to be named."""
+    labels = read_labels(sequence, "the sequence")
+    codes = {label: code for code, label in enumerate(dict.fromkeys(labels)) if label is not None}
+    return None if any(isinstance(label, Number) for label in codes) else list(map(codes.get, labels))
 
 
 def _sides(values: np.ndarray, cutoff: Any) -> tuple[np.ndarray, list[str]]:
