@@ -21,8 +21,8 @@ class Definition(NamedTuple):
 DEFINITIONS = {
     "rank-sum": Definition("linear", "i"),
     "median": Definition("linear", "If(2*i > N+1, 1, 0)"),
-    "savage": Definition("linear", "-sum(1/k, k, i, N)"),
-    "log-rank": Definition("linear", "sum(1/k, k, N+1-i, N)"),
+    "savage": Definition("linear", "harmonic(i-1) - harmonic(N)"),
+    "log-rank": Definition("linear", "harmonic(N) - harmonic(N-i)"),
     "ansari-bradley": Definition("linear", "min(i, N+1-i)"),
     "mood": Definition("linear", "(i - (N+1)/2)^2"),
     "kolmogorov-smirnov": Definition("path", "abs(i/m - j/n)", "max"),

@@ -65,18 +65,21 @@ class Collocation:
             yield Panel(from_start[:, None], from_inflow * intensities[:, None, :], rows, columns)
 
     def step_chances(self) -> np.ndarray:
-        """[x, i, j]: the chance that the path leaves the cell (i, j) by the letter x."""
+        """[x, i, j]: the chance that the path, after i X's and j Y's, goes on by the letter x."""
         m, n = self._m, self._n
-        before = self._below[:, :-1, None] + self._densities @ self._rule.running.T
-        g, f = axis_shares(self._size, before).reshape(2, -1)
+        g, f = (self._below[:, :-1, None] + self._densities @ self._rule.running.T).reshape(2, -1).clip(0, 1)
         masses = (self._densities * self._rule.weights).reshape(2, -1, 1)
+        if self._size.one_sample:
+            chances, by_level = np.zeros((2, m, m)), m * masses * binomial_pmf(m - 1, f + g)
+            for level in range(m):
+                i = np.arange(level + 1)
+                chances[:, i, level - i] = by_level[..., level] @ binomial_pmf(level, f / (f + g + 1e-300))
+            return chances
         chances = np.zeros((2, m + 1, n + 1))
-        for x, mass in enumerate(masses):
-            is_row = x or self._size.one_sample
-            if count := m if is_row else n:
-                rows, columns = m - is_row, n - (not is_row)
-                product = binomial_pmf(rows, f).T @ (count * mass * binomial_pmf(columns, g))
-                chances[x, : rows + 1, : columns + 1] = product
+        for x, count in enumerate((n, m)):
+            if count:
+                rows, columns = binomial_pmf(m - x, f), binomial_pmf(n - 1 + x, g)
+                chances[x, : m + 1 - x, : n + x] = rows.T @ (count * masses[x] * columns)
         return chances
 
     def cost(self, products: int, memories: int) -> Cost:
