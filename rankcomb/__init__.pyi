@@ -25,9 +25,12 @@ from .errors import TooLargeError as TooLargeError
 from .errors import UnsupportedError as UnsupportedError
 from .inference import TestResult as TestResult
 from .inference import TestResults as TestResults
+from .inference import ansari_bradley_test as ansari_bradley_test
 from .inference import friedman_test as friedman_test
 from .inference import haldane_smith_test as haldane_smith_test
 from .inference import jonckheere_test as jonckheere_test
+from .inference import kendall_test as kendall_test
+from .inference import kolmogorov_smirnov_test as kolmogorov_smirnov_test
 from .inference import kruskal_wallis_test as kruskal_wallis_test
 from .inference import median_test as median_test
 from .inference import mosteller_test as mosteller_test
@@ -37,6 +40,7 @@ from .inference import rank_sum_test as rank_sum_test
 from .inference import runs_test as runs_test
 from .inference import signed_rank_test as signed_rank_test
 from .inference import slippage_test as slippage_test
+from .inference import spearman_test as spearman_test
 from .inference import switzer_test as switzer_test
 from .inference import tukey_ordered_test as tukey_ordered_test
 from .inference import tukey_unordered_test as tukey_unordered_test

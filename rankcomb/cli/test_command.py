@@ -53,6 +53,10 @@ ENTRIES = {
     "haldane-smith": Entry("sibships", SIDES, 1),
     "pitman": Entry("groups", SIDES),
     "normal-scores": Entry("groups", SIDES),
+    "ansari-bradley": Entry("groups", SIDES, most=2),
+    "kolmogorov-smirnov": Entry("groups", "--alternative", most=2),
+    "spearman": Entry("blocks", SIDES, most=2),
+    "kendall": Entry("blocks", SIDES, most=2),
 }
 DESIGN_OPTIONS = {
     "groups": "--count --counts --levels",
@@ -69,6 +73,8 @@ OTHER_NAMES = {
     **dict.fromkeys(("mann-whitney", "mann-whitney-u", "mannwhitneyu", "wilcoxon-rank-sum"), ("rank-sum",)),
     "wilcoxon-signed-rank": ("signed-rank",),
     "kruskal": ("kruskal-wallis",),
+    "ansari": ("ansari-bradley",),
+    "ks": ("kolmogorov-smirnov",),
     "jonckheere-terpstra": ("jonckheere",),
     **dict.fromkeys(("wilcoxon", "wilcox"), ("rank-sum", "signed-rank")),
     "tukey": ("tukey-ordered", "tukey-unordered"),

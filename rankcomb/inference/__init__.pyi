@@ -1,5 +1,7 @@
 from .procedures.blocks import friedman_test as friedman_test
 from .procedures.blocks import haldane_smith_test as haldane_smith_test
+from .procedures.correlations import kendall_test as kendall_test
+from .procedures.correlations import spearman_test as spearman_test
 from .procedures.one_way import kruskal_wallis_test as kruskal_wallis_test
 from .procedures.one_way import median_test as median_test
 from .procedures.one_way import normal_scores_test as normal_scores_test
@@ -7,6 +9,8 @@ from .procedures.one_way import pitman_test as pitman_test
 from .procedures.runs import runs_test as runs_test
 from .procedures.slippage import mosteller_test as mosteller_test
 from .procedures.slippage import slippage_test as slippage_test
+from .procedures.spread_and_shape import ansari_bradley_test as ansari_bradley_test
+from .procedures.spread_and_shape import kolmogorov_smirnov_test as kolmogorov_smirnov_test
 from .procedures.switzer import switzer_test as switzer_test
 from .procedures.trends import jonckheere_test as jonckheere_test
 from .procedures.trends import whitney_test as whitney_test

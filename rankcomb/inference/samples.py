@@ -70,9 +70,12 @@ def read_groups(
     return pooled(groups), tuple(map(len, groups))
 
 
-def read_blocks(samples: Sequence[Sample], names: Sequence[str], nan_policy: NanPolicy) -> np.ndarray:
+def read_blocks(
+    samples: Sequence[Sample], names: Sequence[str], nan_policy: NanPolicy, one_scale: bool = True
+) -> np.ndarray:
     """Matched samples as the columns of a table. To omit a value is to omit its block."""
-    common_levels(samples, names)
+    if one_scale:
+        common_levels(samples, names)
     columns = [read_column(sample, name, nan_policy) for sample, name in zip(samples, names, strict=True)]
     if len({len(values) for values, _ in columns}) > 1:
         lengths = ", ".join(f"{name} has {len(v)}" for name, (v, _) in zip(names, columns, strict=True))

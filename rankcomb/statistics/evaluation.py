@@ -36,15 +36,14 @@ FOLDS = {"add": np.add, "min": np.minimum, "max": np.maximum}
 
 class Points(NamedTuple):
     sizes: Mapping[str, int]
-    arrays: Mapping[str, Rationals]
+    arrays: Mapping[str, np.ndarray]
 
     @property
     def number(self) -> int:
-        return len(next(iter(self.arrays.values())).numerators)
+        return len(next(iter(self.arrays.values())))
 
     def where(self, chosen: np.ndarray) -> "Points":
-        kept = {name: Rationals(above[chosen], below) for name, (above, below) in self.arrays.items()}
-        return Points(self.sizes, kept)
+        return Points(self.sizes, {name: array[chosen] for name, array in self.arrays.items()})
 
 
 def shown_point(point: Mapping[str, Any]) -> str:
@@ -66,7 +65,7 @@ def evaluate(term: Term, points: Points, what: str) -> Rationals:
     def at_all(part: Term, points: Points) -> Rationals:
         op, args = part.op, part.args
         if op == "sym" and part.value in points.arrays:
-            return points.arrays[part.value]
+            return Rationals(points.arrays[part.value])
         if not part.free.isdisjoint(points.arrays):
             if op in FOLDS:
                 numerators, below = _aligned([at_all(arg, points) for arg in args])
@@ -108,17 +107,13 @@ def at_distinct_points(
     names = [name for name in points.arrays if name in uses]
     keys = np.zeros(points.number, np.int64)
     for name in names:
-        numerators = points.arrays[name].numerators
-        keys = keys * (2 * largest(numerators) + 1) + numerators
+        keys = keys * (2 * largest(points.arrays[name]) + 1) + points.arrays[name]
     if names:
         _, first, keys = np.unique(keys, return_index=True, return_inverse=True)
     else:
         first = keys[:1]
     Cost(len(first) * rates.SCORE_SECONDS, 0).require(f"{what} at {len(first):,} points")
-    chosen = points.where(first).arrays
-    columns = [
-        a.fractions() if a.denominator > 1 else a.numerators.tolist() for a in map(chosen.get, names) if a
-    ]
+    columns = [points.arrays[name][first].tolist() for name in names]
     sizes = {name: size for name, size in points.sizes.items() if name in uses}
     rows = zip(*columns, strict=True) if names else [()] * len(first)
     values = [

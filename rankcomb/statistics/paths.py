@@ -7,11 +7,12 @@ from rankcomb.arguments import require_choice
 from rankcomb.counting.walks import Rationals, grid_cost, grid_steps
 from rankcomb.errors import InputError
 from rankcomb.orders.notation import Size
+from rankcomb.statistics.observations import Data, Observed, on_path
 from rankcomb.statistics.score import Score
 from rankcomb.statistics.statistic import Statistic
 
 
-def path_statistic(score: Any, combine: str = "sum") -> Statistic:
+def path_statistic(score: Any, combine: str = "sum", *, define: Any = None) -> Statistic:
     """The "sum", "max" or "min" of the score over the observations of two samples, from the smallest up.
 
     x is 1 at an X and 0 at a Y; prev is the x before, and −1 at first; i and j count the X's and the Y's so
@@ -24,7 +25,7 @@ def path_statistic(score: Any, combine: str = "sum") -> Statistic:
     Fraction(5, 63)
     """
     require_choice("combine", combine, ("sum", "max", "min"))
-    return PathStatistic(Score(score, ("x", "prev", "i", "j", "m", "n", "N")), combine)
+    return PathStatistic(Score(score, ("x", "prev", "i", "j", "m", "n", "N"), (), define), combine)
 
 
 class PathStatistic(Statistic):
@@ -39,3 +40,6 @@ class PathStatistic(Statistic):
         m, has_memory = size.m or 0, "prev" in self._score.uses
         grid_cost(m, size.N - m, has_memory).require(f"the grid for {size}")
         return grid_steps(m, size.N - m, has_memory, partial(self._score.values, size))
+
+    def _observed(self, data: Data) -> Observed:
+        return on_path(self._scores, self.combine, data)

@@ -12,11 +12,12 @@ from rankcomb.errors import UnsupportedError
 from rankcomb.null import Distribution
 from rankcomb.orders.notation import Size
 from rankcomb.orders.walks import Scoring
+from rankcomb.statistics.observations import Data, Observed, on_pairs
 from rankcomb.statistics.score import Score
 from rankcomb.statistics.statistic import Statistic
 
 
-def permutation_statistic(score: Any) -> Statistic:
+def permutation_statistic(score: Any, *, define: Any = None) -> Statistic:
     """The sum of the score over i = 1..N, where j is the rank paired with i.
 
     The score is claim text, a sympy expression or a Python function, of i, j and N.
@@ -25,7 +26,7 @@ def permutation_statistic(score: Any) -> Statistic:
     >>> footrule.law(4).counts
     (1, 3, 7, 9, 4)
     """
-    return PermutationStatistic(Score(score, ("i", "j", "N"), "ij"))
+    return PermutationStatistic(Score(score, ("i", "j", "N"), "ij", define))
 
 
 class PermutationStatistic(Statistic):
@@ -52,3 +53,6 @@ class PermutationStatistic(Statistic):
             "the alternatives are laws of one or two samples, not of pairs, so a permutation statistic has "
             "no region or power here; law(N).critical_value(alpha) gives its critical values"
         )
+
+    def _observed(self, data: Data) -> Observed:
+        return on_pairs(self._scores, data)

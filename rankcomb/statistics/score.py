@@ -17,8 +17,8 @@ from rankcomb.errors import InputError
 from rankcomb.orders.notation import Size
 from rankcomb.statistics.evaluation import Points, at_distinct_points, evaluate, shown_point
 from rankcomb.symbolic.conversion import from_sympy
-from rankcomb.symbolic.notations import read_term
-from rankcomb.symbolic.terms import RELATIONS, Term
+from rankcomb.symbolic.definitions import parse_defined
+from rankcomb.symbolic.terms import RELATIONS, Term, names_in
 
 # A float stands for a decimal of at most this many digits, or for a fraction with a denominator up to this.
 DECIMAL_DIGITS = 12
@@ -29,22 +29,31 @@ ROUNDING = 2e-15
 class Score:
     """`term` is the score in the claim language, or None for a Python function. `uses` are its symbols."""
 
-    def __init__(self, score: Any, symbols: Sequence[str], by_position: Sequence[str] = ()) -> None:
+    def __init__(
+        self, score: Any, symbols: Sequence[str], by_position: Sequence[str] = (), define: Any = None
+    ) -> None:
         """A Python function may call its first parameters, those `by_position`, by other names."""
         self.term: Term | None = None
+        self.define = (
+            () if define is None else tuple(define) if isinstance(define, list | tuple) else (define,)
+        )
+        if self.define and not isinstance(score, str):
+            raise InputError(
+                "define goes with a score in text; in sympy, use the function from rankcomb.define"
+            )
         if callable(score) and not isinstance(score, sympy.Expr):
             self.text = getattr(score, "__name__", "a function").replace("<lambda>", "a function")
             self._function = score
             self._positional, self._keywords = _parameters(score, symbols, by_position)
             self.uses = frozenset([*self._positional, *self._keywords])
         elif isinstance(score, str | sympy.Expr | int | Fraction):
-            self.term = read_term(score) if isinstance(score, str) else from_sympy(score)
+            self.term = parse_defined(score, *self.define) if isinstance(score, str) else from_sympy(score)
             self.text = " ".join(score.split()) if isinstance(score, str) else str(self.term)
             if self.term.op in RELATIONS:
                 raise InputError(
                     f"a score is an expression, unlike {self.text}; If({self.text}, 1, 0) is one"
                 )
-            self.uses = self.term.free
+            self.uses = frozenset(name for name in self.term.free if not name.endswith("[]"))
         else:
             raise InputError(f"a score is text, a sympy expression or a Python function, not {score!r}")
         if unknown := sorted(self.uses - set(symbols)):
@@ -53,12 +62,16 @@ class Score:
                 f"it may use {', '.join(symbols)}"
             )
 
-    def values(self, size: Size, **arrays: np.ndarray | Rationals) -> Rationals:
+    def values(self, size: Size, **arrays: np.ndarray) -> Rationals:
         """The score at each place of the arrays, which have one length."""
-        given = {name: Rationals(a) if isinstance(a, np.ndarray) else a for name, a in arrays.items()}
         sizes = {} if size.m is None else {"m": size.m, "n": size.N - size.m}
-        points = Points({**sizes, "N": size.N}, given)
+        points = Points({**sizes, "N": size.N}, arrays)
         if self.term is not None:
+            if sequences := sorted(names_in(self.term) - self.uses):
+                raise InputError(
+                    f"the score uses the arbitrary sequence {sequences[0][:-2]}, which has moments but no "
+                    "values; for numbers give a formula, or a Python function such as lambda i: values[i - 1]"
+                )
             return evaluate(self.term, points, f"the score {self.text}")
         return at_distinct_points(self._call, self.uses, points, "the score")
 

@@ -8,6 +8,9 @@ from typing import Any, ClassVar
 from rankcomb.arguments import is_collection, listed, require_choice
 from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
+from rankcomb.inference import TestResult
+from rankcomb.inference.pvalues import Method, Settings, find_pvalue
+from rankcomb.inference.samples import NanPolicy, Sample, as_float
 from rankcomb.null import Distribution
 from rankcomb.null.arguments import read_count
 from rankcomb.orders import Alternative, TailRegion
@@ -16,9 +19,12 @@ from rankcomb.orders.probabilities.estimates import QUADRATURE
 from rankcomb.orders.regions.power import Operating, checked_method, level_and_power, tail_power
 from rankcomb.orders.regions.tails import TAILS
 from rankcomb.orders.walks import Scoring
+from rankcomb.statistics.observations import Data, Observed
 from rankcomb.statistics.sample_sizes import SampleSize, least_size
 from rankcomb.statistics.score import Score
 from rankcomb.symbolic.terms import Term
+
+SIDES = {"two-sided": "two-sided", "lower": "less", "upper": "greater"}
 
 
 class Statistic(ABC):
@@ -58,6 +64,34 @@ class Statistic(ABC):
         checked = {name: read_count(name, values[name]) for name in self.sizes}
         at = ", ".join(f"{name} = {size}" for name, size in checked.items())
         return self._law(f"{self} at {at}", *checked.values())
+
+    def test(
+        self,
+        x: Sample,
+        y: Sample | None = None,
+        alternative: str | None = None,
+        *,
+        method: Method = "auto",
+        n_resamples: int | None = None,
+        seed: int = 0,
+        nan_policy: NanPolicy = "raise",
+    ) -> TestResult:
+        """Test two samples; or one sample, or the differences x − y; or the pairs (x, y).
+
+        "greater" is the statistic's upper tail, "less" its lower, and "two-sided" doubles the smaller. The
+        default is that of `region`. Tied values score the mean over the ways to break the ties, and a "max"
+        or a "min" scores only the last of them. The methods are those of the other tests.
+
+        >>> from rankcomb import linear_statistic
+        >>> mood = linear_statistic("(i - (N+1)/2)^2")
+        >>> mood.test([1, 2, 8, 9], [4, 5, 5, 6], alternative="greater").exact_pvalue
+        Fraction(1, 70)
+        """
+        side = SIDES[self.usual_tail] if alternative is None else alternative
+        require_choice("alternative", side, SIDES.values())
+        value, null, sizes, notes = self._observed(Data(x, y, nan_policy, side))
+        pvalue = find_pvalue(null, Settings(method, n_resamples, seed))
+        return pvalue.result(f"Test of {self}", ("statistic", as_float(value)), side, sizes, *notes)
 
     def region(self, size: Any, alpha: Any = 0.05, tail: str | None = None) -> TailRegion:
         """The largest rejection region of level at most alpha, with its `level` and critical values.
@@ -155,6 +189,9 @@ class Statistic(ABC):
             scoring = Scoring(f"{self}, for {size},", size, *self._scores(size), self.combine)
         self._last_scoring = scoring
         return scoring
+
+    @abstractmethod
+    def _observed(self, data: Data) -> Observed: ...
 
     @abstractmethod
     def _scores(self, size: Size) -> Rationals:

@@ -90,9 +90,23 @@ def test_text_sympy_and_functions_agree(text, function):
     assert law == rc.path_statistic(function).law(3, 4) == rc.path_statistic(rc.parse(text)).law(m=3, n=4)
 
 
+def test_named_numbers_and_definitions():
+    i, N = sympy.symbols("i N")
+    law = rc.linear_statistic("harmonic(N) - harmonic(N-i)").law(3, 4)
+    assert law == rc.linear_statistic(lambda i, N: sum(Fraction(1, N - k) for k in range(i))).law(3, 4)
+    assert law == rc.linear_statistic(sympy.harmonic(N) - sympy.harmonic(N - i)).law(3, 4)
+    doubling = "T(0) = 1; T(k) = 2*T(k-1)"
+    assert set(rc.linear_statistic("T(i)", define=doubling).law(3, 4).counts) == {1}
+    assert rc.path_statistic(rc.define(doubling)(i)).law(2, 3) == rc.path_statistic("2^i").law(2, 3)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: rc.linear_statistic("s[i]").law(2, 2), "arbitrary sequence s,"),
+        (lambda: rc.linear_statistic("s[k]"), "unknown symbol k"),
+        (lambda: rc.linear_statistic("harmonic(i - 3)/(N - i)").law(2, 2), "no rational value at i = "),
+        (lambda: rc.linear_statistic("F(i)", define="F(k) = F(k) + 1").law(2, 2), "does not end"),
         (lambda: rc.linear_statistic("i + k"), "unknown symbol k; it may use i, m, n, N"),
         (lambda: rc.linear_statistic("i*m", one_sample=True), "unknown symbol m"),
         (lambda: rc.path_statistic(lambda x, y: x), "unknown symbol y"),

@@ -1,6 +1,7 @@
 """The sum of scores[i, p(i)] over all permutations p: a walk over the sets of columns that are used up."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -46,8 +47,7 @@ def count_pairings(what: str, scores: Integers) -> Tally:
 
 def _kinds(scores: Integers) -> dict[tuple[int, ...], int]:
     """The distinct columns, and how often each occurs."""
-    columns = list(map(tuple, scores.T.tolist()))
-    return {column: columns.count(column) for column in dict.fromkeys(columns)}
+    return Counter(map(tuple, scores.T.tolist()))
 
 
 def _moves(scores: Integers) -> int:

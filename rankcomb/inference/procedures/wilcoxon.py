@@ -26,7 +26,7 @@ from rankcomb.inference.pvalues import (
     find_pvalue,
 )
 from rankcomb.inference.ranking import rank
-from rankcomb.inference.resampling import Resampling
+from rankcomb.inference.resampling import Resampling, as_floats
 from rankcomb.inference.result import TestResult
 from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import (
@@ -148,7 +148,7 @@ def signed_rank_test(
     positive, total = int(doubled @ (signed > 0)), int(doubled.sum())
     event = Event(positive, alternative, two_sided, Fraction(total, 2))
     pvalue = find_pvalue(
-        _signs_null(doubled, event, int(bool(correction))), Settings(method, n_resamples, seed)
+        signs_null(doubled, event, int(bool(correction))), Settings(method, n_resamples, seed)
     )
 
     split = zeros * (zeros + 1) / 4 if zero_method == "zsplit" else 0
@@ -171,9 +171,9 @@ def _given(**details: Any) -> dict[str, Any]:
     return {name: value for name, value in details.items() if value}
 
 
-def _signs_null(doubled: np.ndarray, event: Event, continuity: int) -> Null:
+def signs_null(doubled: np.ndarray, event: Event, continuity: int) -> Null:
     ordered = np.sort(doubled)
-    key = "signs", ordered
+    key, (floats, unit) = ("signs", ordered), as_floats(np.append(0, ordered))
 
     def exact() -> Fraction:
         return event.probability(
@@ -181,18 +181,18 @@ def _signs_null(doubled: np.ndarray, event: Event, continuity: int) -> Null:
         )
 
     def draw(rng: np.random.Generator, count: int) -> np.ndarray:
-        return (rng.integers(2, size=(count, len(ordered)), dtype=bool) * ordered).sum(axis=1)
+        return (rng.integers(2, size=(count, len(ordered)), dtype=bool) * floats[1:]).sum(axis=1)
 
     def asymptotic() -> LimitLaw:
         ones = np.ones(len(ordered))
-        step = lattice_step(np.append(0, ordered), np.append(1, ones), 0.5) - 2 * continuity
-        shape = Cumulants.of_chances(ordered, ones, 0.5).shape(max(0, step))
+        step = lattice_step(floats, np.append(1, ones), 0.5) - 2 * continuity
+        shape = Cumulants.of_chances(floats[1:], ones, 0.5).shape(max(0, step))
         return normal_limit(event, sum_of_squares(ordered, about_mean=False) / 4, shape, continuity)
 
     return Null(
         event,
         exact,
-        Resampling(draw, len(ordered) * rates.SIGN_WORK, key=key),
+        Resampling(draw, len(ordered) * rates.SIGN_WORK, floats.sum(), unit, key=key),
         asymptotic,
         lambda: ContourTails(Scores.of(ordered, from_zero=True), None),
         constant=not len(ordered),

@@ -15,7 +15,6 @@ import numpy as np
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, clamped
 from rankcomb.counting.tallies import widened_for
-from rankcomb.counting.walks import Layer, tighten
 from rankcomb.orders.probabilities.estimates import QUADRATURE, Estimate
 from rankcomb.orders.probabilities.quadrature import EPSILON, Integrand, halved, warn_if_rough
 from rankcomb.orders.walks.chains import chain_law
