@@ -3,28 +3,31 @@
 import contextlib
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rankcomb.derive.sums.recurrences import without_rounded_limits
 from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.domains import domain_regions
-from rankcomb.prover.kernel.refusals import Case, Rejected, Residues, Sign
+from rankcomb.prover.kernel.refusals import Case, NeedsCase, Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import Region, branches
 from rankcomb.prover.points import Point, is_nonzero_at, region_points
 from rankcomb.prover.search.formulas import with_formulas
 from rankcomb.prover.search.tactics import Stuck, equality, halving, is_open
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.summation.closed_sums import close_ranges
+from rankcomb.prover.summation.fitting import fitted
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.summation.spellings import shortest
 from rankcomb.prover.summation.telescoping import THIN
 from rankcomb.prover.wording.narration import comparison
 from rankcomb.symbolic.algebra import call, sub, substitute
+from rankcomb.symbolic.definitions import is_named
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import RANGES, Term, fresh_name, mentions, num, sym
 
 MAX_DEPTH = 24
 SAMPLE_POINTS = 40
+_NO_FORMULA = "no formula came from telescoping, from a recurrence, or from fitting its values"
 
 
 def enclosing_region(statement: Statement) -> Region:
@@ -33,17 +36,20 @@ def enclosing_region(statement: Statement) -> Region:
     return domain_regions(statement.integers, plain, statement.term.free)[0]
 
 
-def candidates(statement: Statement) -> Iterator[Term]:
-    """First at its shortest, with the cases merged that agree at small points; then just as found."""
+def candidates(statement: Statement, fits_values: bool = False) -> Iterator[Term]:
+    """First at its shortest, with the cases merged that agree at small points; then just as found.
+
+    With `fits_values`, what summation leaves open is given a formula that is fitted to its values.
+    """
     origin = {name: Polynomial.of(name) for name in statement.integers}
     term, region, seen = with_formulas(statement.term), enclosing_region(statement), None
     # A limit such as floor(n/2) would part a formula that is the same for even and odd n.
     if (wider := without_rounded_limits(term, region)) != term:
         with contextlib.suppress(Stuck, Rejected):
-            if (seen := _Piece(statement, wider, region, origin, True, 0).closed()) is not None:
+            if (seen := _Piece(statement, wider, region, origin, True, fits_values).closed()) is not None:
                 yield seen
     for merge in (True, False):
-        whole = _Piece(statement, term, region, origin, merge, 0)
+        whole = _Piece(statement, term, region, origin, merge, fits_values)
         if (found := whole.closed()) is not None and found != seen:
             yield (seen := found)
 
@@ -57,13 +63,13 @@ class _Piece:
     region: Region
     origin: Mapping[str, Polynomial]
     merge: bool
-    depth: int
+    fits_values: bool
+    depth: int = 0
 
     def part(self, region: Region, change: Mapping[str, Polynomial]) -> "_Piece":
         origin = {name: value.substitute(change) for name, value in self.origin.items()}
-        return _Piece(
-            self.statement, substitute(self.term, change), region, origin, self.merge, self.depth + 1
-        )
+        term = substitute(self.term, change)
+        return replace(self, term=term, region=region, origin=origin, depth=self.depth + 1)
 
     def samples(self) -> Iterator[Point]:
         for point in itertools.islice(region_points(self.region), SAMPLE_POINTS):
@@ -88,19 +94,35 @@ class _Piece:
             change = dict([fixed])
             return self.part(self.region.substitute(change), change).closed()
         try:
-            require_defined(self.term, self.region)
-            found = close_ranges(self.term, self.region)
-            if not mentions(simpler := simplified(found, self.region), *RANGES):
-                is_closed = not mentions(found, *RANGES)
-                return shortest(found if is_closed else simpler, self.region) if self.merge else simpler
+            return self._formula()
         except Rejected as refusal:
             if not is_open(refusal.case, self.region):
                 raise Stuck(str(refusal)) from None
             return self._by_case(refusal.case)
-        for constraint in self.region.constraints:
-            if case := halving(self.region, constraint, THIN):
-                return self._by_case(case)
-        raise Stuck("a sum or product in it neither telescopes nor has a recurrence that can be solved")
+
+    def _formula(self) -> Term:
+        require_defined(self.term, self.region)
+        found = close_ranges(self.term, self.region)
+        if any(_open_parts(found)):
+            found = simplified(found, self.region)
+        if any(_open_parts(found)):
+            for constraint in self.region.constraints:
+                if case := halving(self.region, constraint, THIN):
+                    raise NeedsCase(case)
+            if not self.fits_values:
+                raise Stuck(_NO_FORMULA)
+            found = self._fitted(found)
+        return shortest(found, self.region) if self.merge else simplified(found, self.region)
+
+    def _fitted(self, term: Term) -> Term:
+        """Part by part, or else as a whole. A user's function may stay in the value of a sum."""
+        values = {part: fitted(part, self.region, is_thorough=True) for part in _open_parts(term)}
+        found = _replaced(term, values)
+        if any(_open_parts(found)) and term not in values:
+            found = fitted(term, self.region, is_thorough=True) or found
+        if mentions(found, *RANGES) or (any(_open_parts(found)) and not mentions(self.term, *RANGES)):
+            raise Stuck(_NO_FORMULA)
+        return found
 
     def _by_case(self, case: Case) -> Term | None:
         quotient = fresh_name(self.region.variables | self.term.free)
@@ -124,3 +146,18 @@ class _Piece:
         for condition, formulas in reversed(options):
             result = formulas[0] if result is None else Term("If", condition, formulas[0], result)
         return result
+
+
+def _open_parts(term: Term) -> Iterator[Term]:
+    """The outermost sums, products and calls of a user's functions."""
+    if term.op in RANGES or (term.op == "call" and not is_named(term.value)):
+        yield term
+    else:
+        for arg in term.args:
+            yield from _open_parts(arg)
+
+
+def _replaced(term: Term, values: Mapping[Term, Term | None]) -> Term:
+    if term in values:
+        return values[term] or term
+    return term.with_args(_replaced(arg, values) for arg in term.args)

@@ -16,7 +16,6 @@ from rankcomb.prover.claims import restricted, sympy_symbols
 from rankcomb.prover.kernel.reading import reading_with
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.proving import DEFAULT_TIMEOUT
-from rankcomb.prover.search.induction import limits_first
 from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.verdict import Verdict
@@ -107,10 +106,11 @@ def closed_form(
     """
     problem, reasons = Problem.read(expr, given, timeout, define, using), list[str]()
     statement, symbols = problem.statement, sympy_symbols(expr)
-    source = to_sympy(statement.term, symbols)
+    source, tried = to_sympy(statement.term, symbols), list[Term]()
     with waiting("deriving"):
         with _attempt(timeout, reasons):
             for formula, posed in problem.formulas():
+                tried.append(formula)
                 with _attempt(timeout, reasons):
                     verdict = posed.prove(
                         restricted(posed.statement, Term("=", posed.statement.term, formula))
@@ -118,9 +118,10 @@ def closed_form(
                     found = _face(formula, statement, symbols)
                     return Derivation("closed form", source, found, verdict, domain=verdict.domain)
         reason = reasons[-1] if reasons else "no case of the domain could be reached"
-        ranges = [part for part in subterms(statement.term) if part.op in RANGES]
+        if tried:
+            reason = f"it seems to be {tried[0]}, but that was not proved: {reason}"
         with _attempt(timeout, reasons):
-            for name in limits_first(statement.term.free & set(statement.integers), ranges):
+            for name in _recurrence_variables(statement):
                 with contextlib.suppress(Stuck, FalseAt):
                     return replace(_recurrence(problem, name, symbols), reason=reason)
     return Derivation("none", source, reason=f"no closed form ({reason}), and no recurrence")
@@ -166,6 +167,15 @@ def _attempt(timeout: float, reasons: list[str]) -> Iterator[None]:
         reasons.append("the candidate that was found is false")
     except OutOfTime:
         reasons.append(f"the search ran out of its {timeout:g} seconds; raise the timeout to go on")
+
+
+def _recurrence_variables(statement: Statement) -> list[str]:
+    """Those of limits and of functions' own arguments before the others."""
+    parts = list(subterms(statement.term))
+    places = [limit for part in parts if part.op in RANGES for limit in part.args[2:]]
+    places += [arg for part in parts if part.op == "call" for arg in part.args[: part.value.arity]]
+    names = statement.term.free & set(statement.integers)
+    return sorted(names, key=lambda name: (all(name not in place.free for place in places), name))
 
 
 def _face(term: Term, statement: Statement, symbols: Mapping[str, Any]) -> sp.Expr:

@@ -5,8 +5,8 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from rankcomb.derive.sums import recurrences
 from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
-from rankcomb.derive.sums.recurrences import find_recurrence
 from rankcomb.prover.claims import restricted
 from rankcomb.prover.kernel.definedness import require_nonzero
 from rankcomb.prover.kernel.refusals import Rejected
@@ -70,7 +70,18 @@ def proved_recursion(
     statement: Statement, name: str, prove: Prover
 ) -> tuple[Recursion, dict[Term, Term], Verdict]:
     """The recurrence on as much of the domain as can be proved, its initial values, and the verdict."""
-    found = find_recurrence(statement.term, enclosing_region(statement), name)
+    failure: Exception = Stuck("neither creative telescoping nor its values give one")
+    for found in recurrences.candidates(statement.term, enclosing_region(statement), name):
+        try:
+            return _on_the_widest_domain(found, statement, name, prove)
+        except (Stuck, FalseAt) as stuck:
+            failure = stuck
+    raise failure
+
+
+def _on_the_widest_domain(
+    found: recurrences.Candidate, statement: Statement, name: str, prove: Prover
+) -> tuple[Recursion, dict[Term, Term], Verdict]:
     plain = Recursion(statement, name, found.weights, found.right, [])
     region = enclosing_region(plain.claim)
     plain = replace(plain, conditions=[c for c in found.region.constraints if not region.holds(c)])

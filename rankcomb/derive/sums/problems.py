@@ -18,13 +18,19 @@ from rankcomb.prover.lemmas import Lemma, read_lemmas
 from rankcomb.prover.points import quick_value
 from rankcomb.prover.proving import require_timeout
 from rankcomb.prover.search.strategy import Search
+from rankcomb.prover.search.tactics import Stuck
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.termination import refuse_if_endless
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.algebra import fingerprint
-from rankcomb.symbolic.terms import RELATIONS, Term, rewrite
+from rankcomb.symbolic.definitions import bound, is_named
+from rankcomb.symbolic.terms import RELATIONS, Term, rewrite, subterms
 
 SAMPLE_POINTS = 12
+IN_ANSWERS = (
+    *[f"{name}(0)" for name in ("harmonic", "fibonacci", "lucas", "bell", "bernoulli")],
+    *[f"{name}(0, 0)" for name in ("harmonic", "stirling1", "stirling2", "eulerian")],
+)
 
 
 @dataclass(frozen=True)
@@ -70,22 +76,47 @@ class Problem:
         return groundwork.prove(replace(claim, remarks=(*claim.remarks, *remarks)), Search())
 
     def formulas(self) -> Iterator[tuple[Term, "Problem"]]:
-        """Candidates, each with the problem in a vocabulary that holds it."""
-        yield from ((formula, self) for formula in self._candidates())
+        """Candidates, each with the problem in a vocabulary of just what it needs.
 
-    def _candidates(self) -> Iterator[Term]:
+        They come first from summation alone, and then from values too, with the named numbers to draw on.
+        """
+        seen = set()
+        with contextlib.suppress(Stuck):
+            for formula in self._candidates(fits_values=False):
+                seen.add(repr(formula))
+                yield formula, self
+        for formula in self._with_named_numbers()._candidates(fits_values=True):
+            if repr(formula) not in seen:
+                calls = {part.value for part in subterms(formula) if part.op == "call"}
+                posed = self.reread(tuple(repr(function.head) for function in calls if is_named(function)))
+                yield bound(formula, posed.statement.vocabulary), posed
+
+    def _with_named_numbers(self) -> "Problem":
+        try:
+            return self.reread(IN_ANSWERS)
+        except InputError:  # the user's definitions hide some
+            return self
+
+    def _candidates(self, fits_values: bool) -> Iterator[Term]:
         """Where a lemma gives the value of a part, first with that."""
         equations = [lemma.term.args for lemma, _ in self.lemmas if lemma.term.op == "="]
         known = {fingerprint(left): right for left, right in equations}
-        given = self.statement.term
-        for term in dict.fromkeys([rewrite(given, lambda part: known.get(fingerprint(part), part)), given]):
-            found = candidates(replace(self.statement, term=term))
-            while True:
-                with reading_with(self.statement.vocabulary):
-                    formula = next(found, None)
-                if formula is None:
-                    break
-                yield formula
+        term = rewrite(self.statement.term, lambda part: known.get(fingerprint(part), part))
+        if term != self.statement.term:
+            with contextlib.suppress(Stuck):
+                yield from _read_with(replace(self.statement, term=term), fits_values)
+        yield from _read_with(self.statement, fits_values)
+
+
+def _read_with(statement: Statement, fits_values: bool) -> Iterator[Term]:
+    """The candidates, with the statement's vocabulary in force only while each is sought."""
+    found = candidates(statement, fits_values)
+    while True:
+        with reading_with(statement.vocabulary):
+            formula = next(found, None)
+        if formula is None:
+            return
+        yield formula
 
 
 def _require_values(statement: Statement) -> None:

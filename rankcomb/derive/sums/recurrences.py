@@ -1,5 +1,7 @@
 """A candidate linear recurrence for an expression, with polynomial coefficients."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rankcomb.prover.kernel.definedness import require_defined
@@ -15,6 +17,7 @@ from rankcomb.prover.search.induction import find_recurrences, moves, plan_induc
 from rankcomb.prover.search.strategy import MAX_ORDER
 from rankcomb.prover.search.tactics import Stuck, is_open
 from rankcomb.prover.summation.closed_sums import close_ranges
+from rankcomb.prover.summation.fitting import fitted, fitted_recurrence
 from rankcomb.prover.summation.telescoping import (
     Direction,
     antidifference,
@@ -22,7 +25,9 @@ from rankcomb.prover.summation.telescoping import (
     case_in_range,
     index_for,
     limits,
+    outer_ranges,
     ranges_in,
+    recurrence,
 )
 from rankcomb.symbolic.algebra import call, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
@@ -30,6 +35,7 @@ from rankcomb.symbolic.terms import MINUS_ONE, ONE, RANGES, ZERO, Term, mentions
 
 MAX_RESTARTS = 30
 SAMPLE_POINTS = 16
+MARGIN = 2  # from the edges of the region, within which a recurrence that was fitted may fail
 
 
 class Candidate(NamedTuple):
@@ -38,6 +44,41 @@ class Candidate(NamedTuple):
     weights: list[Term]
     right: Term
     region: Region
+
+
+def candidates(term: Term, region: Region, variable: str) -> Iterator[Candidate]:
+    """By telescoping; and for defined functions and sums within sums, from values too."""
+    is_rich = mentions(term, "call") or any(mentions(part.args[0], "sum") for part in outer_ranges(term))
+    try:
+        yield _with_a_short_right_side(find_recurrence(term, region, variable))
+    except Stuck:
+        if not is_rich:
+            raise
+    if is_rich:
+        yield from map(_with_a_short_right_side, _through_inner_sums(term, region, variable))
+        if found := fitted_recurrence(term, region, variable):
+            starts = [constraint - MARGIN for constraint in region.constraints]
+            yield Candidate(*found, region.where(*starts))
+
+
+def _with_a_short_right_side(found: Candidate) -> Candidate:
+    """Boundary terms in defined functions often cancel, by the recursions of those."""
+    with contextlib.suppress(Rejected):
+        if mentions(found.right, "call") and (right := fitted(found.right, found.region)):
+            return found._replace(right=min(found.right, right, key=lambda term: len(repr(term))))
+    return found
+
+
+def _through_inner_sums(term: Term, region: Region, variable: str) -> Iterator[Candidate]:
+    """Creative telescoping in which an inner sum counts as a function, with recurrences of its own."""
+    forward, index = Direction(variable, -1), index_for([term], region.variables) if term.op == "sum" else ""
+    with contextlib.suppress(Rejected):
+        for order in range(1, MAX_ORDER + 1) if index else ():
+            if known := recurrence(term, region, forward, order, index, deep=True):
+                yield Candidate(
+                    [*known.telescoping.weights], known.telescoping.right_side(known.region), known.region
+                )
+                return
 
 
 def find_recurrence(term: Term, region: Region, variable: str) -> Candidate:

@@ -26,8 +26,11 @@ MAX_PATTERNS = 3
 HALF = Fraction(1, 2)
 
 
-def shortest(term: Term, region: Region) -> Term:
-    """A candidate: it is defined on the region, and agrees with `term` at sample points."""
+def shortest(term: Term, region: Region, source: Term | None = None) -> Term:
+    """A spelling that is defined on the region and agrees with `source` at sample points, or else `term`.
+
+    `source` is what `term` was found for, and is needed only if that may not hold everywhere.
+    """
     options = [simplified(term, region), term]
     for option in dict.fromkeys(options):
         options += _respelled(option, region)
@@ -35,7 +38,8 @@ def shortest(term: Term, region: Region) -> Term:
             options.append(add(*[shortest(part, region) for part in option.args]))
     for option in sorted(dict.fromkeys(options), key=_length):
         with contextlib.suppress(Rejected):
-            if option in options[:2] or not nonzero_point(sub(term, option), region, SAMPLE_POINTS):
+            is_sure = source is None and option in options[:2]
+            if is_sure or not nonzero_point(sub(source or term, option), region, SAMPLE_POINTS):
                 require_defined(option, region)
                 return option
     return term

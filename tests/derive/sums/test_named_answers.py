@@ -1,0 +1,78 @@
+import pytest
+import sympy as sp
+from click.testing import CliRunner
+
+import rankcomb as rc
+from rankcomb.cli.derive_command import command
+
+k, n = sp.symbols("k n")
+TOWERS = "T(0) = 0; T(n) = 2*T(n-1) + 1"
+DERANGEMENTS = "D(0) = 1; D(1) = 0; D(n) = (n-1)*(D(n-1) + D(n-2))"
+
+
+@pytest.mark.parametrize(
+    ("text", "define", "formula"),
+    [
+        ("sum(1/k, k, 1, n)", None, "harmonic(n)"),
+        ("sum(1/(2k-1), k, 1, n)", None, "harmonic(2n) - harmonic(n)/2"),
+        ("sum(harmonic(k)/k, k, 1, n)", None, "(harmonic(n)^2 + harmonic(n,2))/2"),
+        ("sum(binomial(n,k)*fibonacci(k), k, 0, n)", None, "fibonacci(2n)"),
+        ("T(n,k)", "T(0,0) = 1; T(0,k) = 0; T(n,k) = k*T(n-1,k) + T(n-1,k-1)", "stirling2(n,k)"),
+        ("T(n)", TOWERS, "2^n - 1"),
+        ("T(n)", "T(0) = 0; T(n) = x*T(n-1) + 1", "(1 - x^n)/(1 - x)"),
+        ("T(n)", "T(0) = 0; T(n) = T(n-1) + binomial(m+n,n)", "binomial(m+n+1,n) - 1"),
+        ("U(m,n)", "U(m,0) = 1; U(0,n) = 1; U(m,n) = q^n*U(m-1,n) + U(m,n-1)", "qbinomial(m+n,n,q)"),
+    ],
+)
+def test_a_closed_form_is_proved(text, define, formula):
+    found = rc.closed_form(text, timeout=120, define=define)
+    assert sp.expand(found.expr - rc.parse(formula)) == 0
+    assert rc.check_certificate(found.verdict.certificate)
+
+
+def test_a_certificate_holds_only_the_definitions_that_it_needs():
+    assert "definitions" not in rc.closed_form("sum(k, k, 1, n)").verdict.certificate
+    assert "fibonacci" not in str(rc.closed_form("sum(1/k, k, 1, n)").verdict.certificate)
+
+
+def test_sympy_comes_in_and_goes_out():
+    found = rc.closed_form(sp.Sum(k * sp.harmonic(k), (k, 1, n)), timeout=120)
+    assert found.expr.subs(n, 9) == sum(i * sp.harmonic(i) for i in range(10))
+    T = rc.define(TOWERS)
+    assert rc.closed_form(sp.Sum(T(k), (k, 0, n)), timeout=120).expr == 2 * 2**n - n - 2
+
+
+@pytest.mark.parametrize(
+    ("text", "define"),
+    [
+        ("D(n)", DERANGEMENTS),
+        ("sum(binomial(n,k)*catalan(k), k, 0, n)", None),
+        ("sum(binomial(n,k)*harmonic(k), k, 0, n)", None),
+        ("sum(binomial(n,k)*sum(binomial(k,j)^3, j, 0, k), k, 0, n)", None),
+    ],
+)
+def test_a_recurrence_holds_of_the_values(text, define):
+    found = rc.recurrence(text, "n", timeout=120, define=define)
+    values = {found.function.subs(n, i): found.source.subs(n, i).doit() for i in range(9)}
+    assert found.expr.rhs.is_polynomial(n) and len(found.initial_values) == 2
+    assert all(values[found.function.subs(n, i)] == value for i, value in found.initial_values.items())
+    assert all((found.expr.lhs - found.expr.rhs).subs(n, i).subs(values) == 0 for i in range(7))
+
+
+def test_a_sum_over_an_arbitrary_sequence_has_a_recurrence():
+    assert rc.recurrence("sum(x[k], k, 0, n)", "n").expr.rhs == sp.IndexedBase("x")[n + 1]
+
+
+def test_a_lemma_goes_into_the_certificate_and_a_false_one_is_named():
+    found = rc.closed_form("T(n) + n", define=TOWERS, using=["T(n) = 2^n - 1"])
+    assert found.expr == 2**n + n - 1 and found.verdict.certificate["lemmas"]
+    assert "n^2 = n was not used" in str(rc.closed_form("sum(k, k, 1, n)", using=["n^2 = n"]))
+
+
+def test_a_recursion_that_does_not_end_is_refused():
+    with pytest.raises(rc.InputError, match="does not end"):
+        rc.closed_form("F(n)", define="F(0) = 0; F(n) = F(n+1) - 1")
+
+
+def test_the_command_takes_definitions():
+    assert CliRunner().invoke(command, ["T(n)", "--define", TOWERS]).output.startswith("T(n) = 2**n - 1")
