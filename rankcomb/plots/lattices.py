@@ -11,13 +11,13 @@ from rankcomb.arguments import require_choice
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import clamped
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.lattices.counts import count_dominated
-from rankcomb.orders.lattices.export import (
+from rankcomb.orders.lattices import (
     ABOVE,
     BELOW,
     COLOURS,
     OBSERVED,
     UNRELATED,
+    count_dominated,
     layers,
     read_lattice,
     roles,

@@ -12,11 +12,15 @@ from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders import OrderTable, TailRegion
 from rankcomb.orders.notation import Size
-from rankcomb.orders.probabilities.alternatives import Alternative, lehmann, normal_shift
-from rankcomb.orders.probabilities.estimates import QUADRATURE
-from rankcomb.orders.probabilities.probabilities import order_table
-from rankcomb.orders.regions.power import ROUGH_TOLERANCE, Operating, checked_method, numeric_power
-from rankcomb.orders.regions.region import Region, read_region
+from rankcomb.orders.probabilities import QUADRATURE, Alternative, lehmann, normal_shift, order_table
+from rankcomb.orders.regions import (
+    ROUGH_TOLERANCE,
+    Operating,
+    Region,
+    checked_method,
+    numeric_power,
+    read_region,
+)
 from rankcomb.plots.canvas import GREY, axes_for, line_style, require_matplotlib
 from rankcomb.progress import track
 from rankcomb.statistics import Statistic

@@ -14,8 +14,7 @@ import numpy as np
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost
-from rankcomb.counting.walks import Rationals
-from rankcomb.counting.walks.layers import largest
+from rankcomb.counting.walks import Rationals, largest
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.progress import track
 from rankcomb.prover.kernel.refusals import TooBig

@@ -12,8 +12,16 @@ import numpy as np
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.tallies import widened_for
-from rankcomb.counting.walks import ExtremeTails, GridWalk, Rationals, count_pairings, count_totals, grid_cost
-from rankcomb.counting.walks.layers import largest, narrowed
+from rankcomb.counting.walks import (
+    ExtremeTails,
+    GridWalk,
+    Rationals,
+    count_pairings,
+    count_totals,
+    grid_cost,
+    largest,
+    narrowed,
+)
 from rankcomb.errors import InputError
 from rankcomb.inference.categories import require_numbers, spacing_notes
 from rankcomb.inference.decimals import rank_differences

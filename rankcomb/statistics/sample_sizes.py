@@ -19,7 +19,7 @@ from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders import Alternative, Estimate
 from rankcomb.orders.notation import Size
-from rankcomb.orders.regions.power import Operating
+from rankcomb.orders.regions import Operating
 from rankcomb.progress import track
 
 LARGEST_SIZE = 100_000

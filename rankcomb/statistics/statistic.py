@@ -15,9 +15,8 @@ from rankcomb.null import Distribution
 from rankcomb.null.arguments import read_count
 from rankcomb.orders import Alternative, TailRegion
 from rankcomb.orders.notation import Size, read_size
-from rankcomb.orders.probabilities.estimates import QUADRATURE
-from rankcomb.orders.regions.power import Operating, checked_method, level_and_power, tail_power
-from rankcomb.orders.regions.tails import TAILS
+from rankcomb.orders.probabilities import QUADRATURE
+from rankcomb.orders.regions import TAILS, Operating, checked_method, level_and_power, tail_power
 from rankcomb.orders.walks import Scoring
 from rankcomb.statistics.observations import Data, Observed
 from rankcomb.statistics.sample_sizes import SampleSize, least_size

@@ -2,6 +2,10 @@ from .contents import critical_values as critical_values
 from .contents import whole_law as whole_law
 from .formats import Table as Table
 from .formats import render as render
+from .named_statistics import FAMILIES as FAMILIES
+from .named_statistics import POWERED as POWERED
+from .named_statistics import read_statistic as read_statistic
+from .named_statistics import statistic_list as statistic_list
 from .power_tables import power_table as power_table
 from .power_tables import read_alternatives as read_alternatives
 from .power_tables import size_table as size_table
@@ -10,7 +14,3 @@ from .requests import law_list as law_list
 from .requests import read_level as read_level
 from .requests import read_levels as read_levels
 from .requests import read_request as read_request
-from .scores import FAMILIES as FAMILIES
-from .scores import POWERED as POWERED
-from .scores import read_statistic as read_statistic
-from .scores import statistic_list as statistic_list

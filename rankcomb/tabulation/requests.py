@@ -14,7 +14,7 @@ from rankcomb.counting.costs.estimates import clamped
 from rankcomb.display import significant
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-from rankcomb.tabulation.scores import read_statistic
+from rankcomb.tabulation.named_statistics import read_statistic
 
 
 class TabledLaw(NamedTuple):

@@ -12,11 +12,12 @@ import rankcomb as rc
 from rankcomb import orders
 from rankcomb.counting.costs import rates
 from rankcomb.orders.notation import read_size
-from rankcomb.orders.regions import power as power_module
+from rankcomb.orders.regions import region_power
+from rankcomb.orders.walks import inversion
 
 RANK_SUM = rc.linear_statistic("i")
 SIGNED_RANK = rc.linear_statistic("i", one_sample=True)
-SAVAGE = rc.linear_statistic("sum(1/k, k, N+1-i, N)")
+SAVAGE = rc.linear_statistic("harmonic(N) - harmonic(N-i)")
 TAILS = ["lower", "upper", "two-sided"]
 
 
@@ -86,9 +87,9 @@ def test_awkward_densities(laws):
     [
         (RANK_SUM, (30, 25), 1.8),
         (RANK_SUM, (3, 70), 4.0),
-        (RANK_SUM, (25, 25), 12.0),
-        (SIGNED_RANK, 45, 2.0),
-        (rc.linear_statistic("2*i + If(i > 36, i, 0)"), (20, 20), 3.0),
+        (RANK_SUM, (20, 22), 25.0),
+        (SIGNED_RANK, 36, 2.0),
+        (rc.linear_statistic("2*i + If(i > 28, i, 0)"), (15, 15), 3.0),
         (rc.path_statistic("If(x = prev, 0, 1)"), (20, 24), 3.0),
         (rc.path_statistic("abs(i/m - j/n)", "max"), (25, 30), 2.0),
     ],
@@ -98,6 +99,22 @@ def test_quadrature_agrees_with_the_recursion_past_the_reach_of_listing(statisti
     true = statistic.power(rc.lehmann(strength), size)
     assert (found.method, true.method) == ("quadrature", "recursion")
     assert abs(found - true) <= found.error + true.error < 2e-9
+
+
+@pytest.mark.parametrize(
+    ("statistic", "size", "alternative"),
+    [
+        (rc.linear_statistic("i^2", one_sample=True), 22, rc.lehmann(0.05)),
+        (rc.linear_statistic("If(i > 3, 3*i, i)"), (12, 10), rc.normal_shift(2.5)),
+        (RANK_SUM, (16, 18), rc.densities(stats.norm(), stats.norm(0.3, 0.03))),
+    ],
+)
+def test_the_error_covers_the_frequencies_left_out(statistic, size, alternative, monkeypatch):
+    found = [statistic.level_and_power(alternative, size, 0.3, rough=rough).power for rough in (True, False)]
+    monkeypatch.setattr(inversion._Peaks, "_enough", lambda peaks, *_: len(peaks._ranked))
+    monkeypatch.setattr(inversion, "_filtered", lambda *_: None)
+    true = statistic.power(alternative, size, 0.3)
+    assert all(abs(each - true) <= each.error + true.error < 1e-4 for each in found)
 
 
 def test_known_values():
@@ -128,7 +145,7 @@ def test_rounded_scores_bracket_the_true_level_and_power(span, tail):
         rc.lehmann(Fraction(1, 2) if tail == "upper" else 2),
         SAVAGE._scoring(read_size((7, 7))),
     )
-    level, power = power_module._bracketed(scoring, span, 0.1, tail, alternative)
+    level, power = region_power._bracketed(scoring, span, 0.1, tail, alternative)
     region = SAVAGE.region((7, 7), 0.1, tail)
     assert abs(level - region.level) <= level.error + 1e-15
     assert abs(power - orders.power(region, alternative)) <= power.error < 50 / span

@@ -1,10 +1,13 @@
-from .extremes import ExtremeTails as ExtremeTails
-from .extremes import count_extremes as count_extremes
 from .grid import GridWalk as GridWalk
 from .grid import grid_cost as grid_cost
 from .grid import grid_steps as grid_steps
 from .layers import Layer as Layer
 from .layers import Rationals as Rationals
+from .layers import TightWalk as TightWalk
+from .layers import largest as largest
+from .layers import narrowed as narrowed
 from .layers import tighten as tighten
+from .maxima import ExtremeTails as ExtremeTails
+from .maxima import count_extremes as count_extremes
 from .pairings import count_pairings as count_pairings
 from .totals import count_totals as count_totals

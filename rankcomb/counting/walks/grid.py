@@ -23,7 +23,7 @@ def grid_cost(m: int, n: int, has_memory: bool, ties: Sequence[int] = (), combin
     """The cost of scoring the steps and laying out the walk."""
     cells = min((m + 1) * (n + 1), HUGE) * (1 + has_memory)
     moves = means = 0
-    for before, tied in itertools.pairwise([1, *ties]):
+    for before, tied in itertools.pairwise([1, *ties] if has_memory or combine == "sum" else []):
         if max(before * has_memory, tied) > 1:
             moves += (min(m, n) + 1) * (min(tied, m, n) + 1) * (before + 1 if has_memory else 1)
             means += (m + 1) * tied * (tied if combine == "sum" else 1) * (1 + has_memory)
@@ -110,6 +110,12 @@ class GridWalk:
     ) -> Rationals:
         if tied == 1 and (before == 1 or not self._has_memory):
             return Rationals(self._steps[recent, share, placed + share, level + 1 - placed - share])
+        if self.combine != "sum" and not self._has_memory:
+            last = self._steps[0][:, placed + share, level + tied - placed - share]
+            as_y, as_x = widened_for(last, tied * self._largest)
+            above = (tied - share) * as_y + share * as_x
+            common = math.gcd(tied, int(np.gcd.reduce(above)))
+            return Rationals(above // common, tied // common)
         totals = self._totals(level, np.arange(placed[0], placed[-1] + 1)[:, None], tied)
         after_y, after_x = totals[[0, -1]][:, placed - placed[0], share].astype(object)
         above, below = (before - recent) * after_y + recent * after_x, before * ways.astype(object)

@@ -92,7 +92,7 @@ def kolmogorov_smirnov_test(
         return signed(i * n - (np.cumsum(ties) - i) * m).max(axis=1)
 
     def tails() -> ExtremeTails:
-        grid_cost(m, n, False, ties.tolist() if len(ties) < m + n else (), "max").require(what)
+        grid_cost(m, n, has_memory=False).require(what)
         steps = grid_steps(m, n, False, lambda i, j, **_: Rationals(signed(i * n - j * m)))
         return ExtremeTails(what, GridWalk(steps, "max", ties.tolist()).layers, "max", math.comb(m + n, m))
 

@@ -15,7 +15,7 @@ from rankcomb.inference.resampling import Resampling, shuffled
 from rankcomb.inference.result import TestResult
 from rankcomb.inference.rows import along_axis
 from rankcomb.inference.samples import NanPolicy, Sample, read_groups
-from rankcomb.orders.lattices.bounds import bounds_from_data
+from rankcomb.orders.lattices import bounds_from_data
 
 
 @along_axis()

@@ -17,7 +17,7 @@ from numpy.polynomial import legendre
 from rankcomb.counting.costs import rates
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import Size, size_of
-from rankcomb.orders.probabilities.estimates import QUADRATURE, Estimate
+from rankcomb.orders.probabilities.error_bars import QUADRATURE, Estimate
 from rankcomb.progress import track
 
 NODES, WEIGHTS = legendre.leggauss(16)

@@ -11,10 +11,10 @@ import numpy as np
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import clamped
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.lattices.dominance import all_orders
+from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Size
 from rankcomb.orders.probabilities.continuous_laws import ContinuousLaw
-from rankcomb.orders.probabilities.estimates import MONTE_CARLO, Estimate
+from rankcomb.orders.probabilities.error_bars import MONTE_CARLO, Estimate
 from rankcomb.progress import track
 
 BATCH_OBSERVATIONS = 500_000

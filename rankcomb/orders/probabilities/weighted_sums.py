@@ -11,7 +11,7 @@ from flint import fmpq
 
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import factored, from_mpoly, is_quotient, to_fraction
-from rankcomb.orders.probabilities.estimates import Estimate
+from rankcomb.orders.probabilities.error_bars import Estimate
 
 
 def weighted_sum(terms: Iterable[tuple[Fraction | int, Any]]) -> Any:

@@ -8,14 +8,20 @@ from typing import Any
 import sympy
 
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.orders.lattices.dominance import all_orders, covers_below
+from rankcomb.orders.lattices import all_orders, covers_below
 from rankcomb.orders.notation import Ranks
-from rankcomb.orders.probabilities.density_pieces import read_number, without_floats
-from rankcomb.orders.probabilities.estimates import MONTE_CARLO, Estimate
-from rankcomb.orders.probabilities.probabilities import require_listable
-from rankcomb.orders.probabilities.tables import entry, read_table
-from rankcomb.orders.probabilities.weighted_sums import exceeds_everywhere, weighted_sum
-from rankcomb.orders.regions.region import read_region
+from rankcomb.orders.probabilities import (
+    MONTE_CARLO,
+    Estimate,
+    entry,
+    exceeds_everywhere,
+    read_number,
+    read_order_table,
+    require_listable,
+    weighted_sum,
+    without_floats,
+)
+from rankcomb.orders.regions.order_sets import read_region
 from rankcomb.progress import track
 
 
@@ -63,7 +69,7 @@ def falls_along_covers(table: Mapping[Any, Any], above: Any = 1, one_sample: boo
     >>> falls_along_covers(table), falls_along_covers(table, above=0)
     (True, False: P(1, 2) is not above P(1, 3) for every theta > 0)
     """
-    size, entries = read_table(table, one_sample)
+    size, entries = read_order_table(table, one_sample)
     bound = without_floats(read_number(above, "above"))
     if not bound.is_Rational:
         raise InputError(f"above must be a rational number, not {above!r}")

@@ -11,15 +11,15 @@ import numpy as np
 
 from rankcomb.arguments import require_choice, require_function
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.orders.lattices.dominance import all_orders
+from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Ranks, read_size
-from rankcomb.orders.probabilities.alternatives import Alternative
-from rankcomb.orders.probabilities.probabilities import (
+from rankcomb.orders.probabilities import (
+    Alternative,
     choose_method,
     order_table,
     require_listable,
 )
-from rankcomb.orders.regions.region import Region, most_orders, tracked_orders
+from rankcomb.orders.regions.order_sets import Region, most_orders, tracked_orders
 from rankcomb.orders.regions.tails import TAILS, TailRegion
 from rankcomb.orders.walks import Scoring
 

@@ -10,8 +10,8 @@ from rankcomb import display
 from rankcomb.arguments import require_choice
 from rankcomb.errors import InputError
 from rankcomb.orders.notation import Ranks
-from rankcomb.orders.probabilities.probabilities import require_listable
-from rankcomb.orders.regions.region import Region, most_orders, tracked_orders
+from rankcomb.orders.probabilities import require_listable
+from rankcomb.orders.regions.order_sets import Region, most_orders, tracked_orders
 from rankcomb.orders.walks import Scoring
 
 TAILS = ("lower", "upper", "two-sided")

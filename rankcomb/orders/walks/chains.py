@@ -6,7 +6,7 @@ import numpy as np
 
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import HUGE, Cost
-from rankcomb.counting.walks.layers import TightWalk
+from rankcomb.counting.walks import TightWalk
 from rankcomb.progress import track
 
 LAYERS_BETWEEN_TRIMS = 8

@@ -20,7 +20,7 @@ from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost
 from rankcomb.numerics.binomial import binomial_pmf
 from rankcomb.orders.notation import Size
-from rankcomb.orders.probabilities.quadrature import Integrand
+from rankcomb.orders.probabilities import Integrand
 from rankcomb.orders.walks.panels import axis_lengths, axis_shares, densities_on, gauss_rule
 from rankcomb.progress import track
 

@@ -15,8 +15,7 @@ import numpy as np
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, clamped
 from rankcomb.counting.tallies import widened_for
-from rankcomb.orders.probabilities.estimates import QUADRATURE, Estimate
-from rankcomb.orders.probabilities.quadrature import EPSILON, Integrand, halved, warn_if_rough
+from rankcomb.orders.probabilities import EPSILON, QUADRATURE, Estimate, Integrand, halved, warn_if_rough
 from rankcomb.orders.walks.chains import chain_law
 from rankcomb.orders.walks.collocation import BATCH, Collocation
 from rankcomb.orders.walks.panels import NODES, wide_panels

@@ -16,9 +16,7 @@ from rankcomb.arguments import exact
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, clamped
 from rankcomb.counting.walks import count_totals
-from rankcomb.orders.probabilities.alternatives import Lehmann
-from rankcomb.orders.probabilities.estimates import RECURSION, Estimate
-from rankcomb.orders.probabilities.quadrature import EPSILON
+from rankcomb.orders.probabilities import EPSILON, RECURSION, Estimate, Lehmann
 from rankcomb.orders.walks.chains import chain_law
 from rankcomb.orders.walks.scoring import Scoring
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from rankcomb.orders.notation import Size
-from rankcomb.orders.probabilities.quadrature import Integrand, can_halve
+from rankcomb.orders.probabilities import Integrand, can_halve
 
 # A panel is tried against at most so many fine ones.
 MOST_MERGED = 128

@@ -17,12 +17,14 @@ from rankcomb.counting.walks import (
     GridWalk,
     Layer,
     Rationals,
+    TightWalk,
     count_extremes,
     count_totals,
     grid_cost,
+    largest,
+    narrowed,
     tighten,
 )
-from rankcomb.counting.walks.layers import TightWalk, largest, narrowed
 from rankcomb.orders.notation import Ranks, Size
 
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from rankcomb.statistics import Statistic
 
 
-class Definition(NamedTuple):
+class NamedStatistic(NamedTuple):
     """Without a score, the user gives it."""
 
     kind: str
@@ -19,17 +19,17 @@ class Definition(NamedTuple):
 
 # The linear scores for location rise with the rank.
 DEFINITIONS = {
-    "rank-sum": Definition("linear", "i"),
-    "median": Definition("linear", "If(2*i > N+1, 1, 0)"),
-    "savage": Definition("linear", "harmonic(i-1) - harmonic(N)"),
-    "log-rank": Definition("linear", "harmonic(N) - harmonic(N-i)"),
-    "ansari-bradley": Definition("linear", "min(i, N+1-i)"),
-    "mood": Definition("linear", "(i - (N+1)/2)^2"),
-    "kolmogorov-smirnov": Definition("path", "abs(i/m - j/n)", "max"),
-    "signed-rank": Definition("signed", "i"),
-    "sign": Definition("signed", "1"),
-    "spearman": Definition("permutation", "(i - j)^2"),
-    **{kind: Definition(kind) for kind in ("linear", "signed", "path", "permutation")},
+    "rank-sum": NamedStatistic("linear", "i"),
+    "median": NamedStatistic("linear", "If(2*i > N+1, 1, 0)"),
+    "savage": NamedStatistic("linear", "harmonic(i-1) - harmonic(N)"),
+    "log-rank": NamedStatistic("linear", "harmonic(N) - harmonic(N-i)"),
+    "ansari-bradley": NamedStatistic("linear", "min(i, N+1-i)"),
+    "mood": NamedStatistic("linear", "(i - (N+1)/2)^2"),
+    "kolmogorov-smirnov": NamedStatistic("path", "abs(i/m - j/n)", "max"),
+    "signed-rank": NamedStatistic("signed", "i"),
+    "sign": NamedStatistic("signed", "1"),
+    "spearman": NamedStatistic("permutation", "(i - j)^2"),
+    **{kind: NamedStatistic(kind) for kind in ("linear", "signed", "path", "permutation")},
 }
 POWERED = [name for name, definition in DEFINITIONS.items() if definition.kind != "permutation"]
 FAMILIES = ("normal", "logistic", "laplace", "cauchy")

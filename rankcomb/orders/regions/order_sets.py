@@ -9,9 +9,9 @@ from typing import Any
 
 from rankcomb.arguments import exact
 from rankcomb.errors import InputError
-from rankcomb.orders.lattices.dominance import all_orders
+from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Order, Ranks, Size, read_size, read_sized
-from rankcomb.orders.probabilities.probabilities import (
+from rankcomb.orders.probabilities import (
     require_listable,
 )
 from rankcomb.progress import track

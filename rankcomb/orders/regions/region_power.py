@@ -13,19 +13,24 @@ from rankcomb.counting.costs import rates
 from rankcomb.errors import TooLargeError, UnsupportedError
 from rankcomb.limits import current_limit, work_limit
 from rankcomb.orders.notation import Size, read_size
-from rankcomb.orders.probabilities.alternatives import Alternative, Lehmann
-from rankcomb.orders.probabilities.density_pieces import without_floats
-from rankcomb.orders.probabilities.estimates import (
+from rankcomb.orders.probabilities import (
+    EXACT,
+    METHODS,
     MONTE_CARLO,
     QUADRATURE,
     RECURSION,
     ROUNDED_SCORES,
+    Alternative,
     Estimate,
+    Lehmann,
+    SimulatedEntries,
+    choose_method,
+    compute,
+    simulate,
+    weighted_sum,
+    without_floats,
 )
-from rankcomb.orders.probabilities.probabilities import EXACT, METHODS, choose_method, compute, simulate
-from rankcomb.orders.probabilities.simulation import SimulatedEntries
-from rankcomb.orders.probabilities.weighted_sums import weighted_sum
-from rankcomb.orders.regions.region import Region, read_region, rejects
+from rankcomb.orders.regions.order_sets import Region, read_region, rejects
 from rankcomb.orders.regions.tails import Cuts, TailRegion
 from rankcomb.orders.walks import Scoring, exact_lehmann_cdf, integrated_cdf, lehmann_cdf
 

@@ -8,7 +8,7 @@ import sympy
 
 from rankcomb.display import as_html
 from rankcomb.errors import InputError
-from rankcomb.orders.lattices.dominance import all_orders
+from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.probabilities.simulation import SimulatedEntries
 from rankcomb.orders.probabilities.weighted_sums import weighted_sum
@@ -72,7 +72,7 @@ class OrderTable(Mapping[str, Any]):
         return as_html(self._title(), [("z", "P(z)"), *cells])
 
 
-def read_table(table: Any, one_sample: bool) -> tuple[Size, Mapping[str, Any]]:
+def read_order_table(table: Any, one_sample: bool) -> tuple[Size, Mapping[str, Any]]:
     """The size and the entries by word, of an `OrderTable` or of a user's mapping from 0/1 strings."""
     if isinstance(table, OrderTable):
         return table._size, table._entries

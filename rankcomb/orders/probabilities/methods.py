@@ -9,14 +9,14 @@ from rankcomb.arguments import require_choice, whole_number
 from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.lattices.dominance import all_orders
+from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.probabilities.alternatives import Alternative
-from rankcomb.orders.probabilities.estimates import MONTE_CARLO, QUADRATURE
+from rankcomb.orders.probabilities.error_bars import MONTE_CARLO, QUADRATURE
 from rankcomb.orders.probabilities.exact_integrals import NoClosedForm
+from rankcomb.orders.probabilities.order_tables import OrderTable
 from rankcomb.orders.probabilities.quadrature import integrate_all_orders, integrate_order
 from rankcomb.orders.probabilities.simulation import SimulatedEntries, count_orders
-from rankcomb.orders.probabilities.tables import OrderTable
 from rankcomb.progress import track
 
 EXACT = "exact"

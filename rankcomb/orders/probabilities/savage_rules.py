@@ -12,13 +12,13 @@ from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import clamped
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-from rankcomb.orders.lattices.dominance import all_orders
+from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Order, Size, read_size, read_sized
 from rankcomb.orders.probabilities.alternatives import Alternative
-from rankcomb.orders.probabilities.estimates import MONTE_CARLO, QUADRATURE
-from rankcomb.orders.probabilities.probabilities import choose_method, order_table, require_listable
+from rankcomb.orders.probabilities.error_bars import MONTE_CARLO, QUADRATURE
+from rankcomb.orders.probabilities.methods import choose_method, order_table, require_listable
+from rankcomb.orders.probabilities.order_tables import OrderTable, entry, read_order_table
 from rankcomb.orders.probabilities.simulation import SimulatedEntries, count_orders, insertion_weights
-from rankcomb.orders.probabilities.tables import OrderTable, entry, read_table
 from rankcomb.orders.probabilities.weighted_sums import weighted_sum
 from rankcomb.progress import track
 
@@ -32,7 +32,7 @@ def rule_one(table: Mapping[Any, Any], orders: Iterable[Order] | None = None) ->
     >>> rule_one({"00": 0.1, "01": 0.3, "10": 0.1, "11": 0.5})
     {'0': 0.3, '1': 0.7}
     """
-    size, entries = read_table(table, one_sample=True)
+    size, entries = read_order_table(table, one_sample=True)
     if not size.one_sample:
         raise InputError(f"Rule I is for one sample, and this table is for {size}; use rule_two")
     if size.N == 0:
@@ -53,7 +53,7 @@ def rule_two(
     {'01': 2/3, '10': 1/3}
     """
     require_choice("drop", drop, ("x", "y"))
-    size, entries = read_table(table, one_sample=False)
+    size, entries = read_order_table(table, one_sample=False)
     if size.m is None:
         raise InputError(f"Rule II is for two samples, and this table is for {size}; use rule_one")
     m = size.m - (drop == "x")

@@ -1,0 +1,16 @@
+from .admissibility import Finding as Finding
+from .admissibility import falls_along_covers as falls_along_covers
+from .admissibility import is_down_set as is_down_set
+from .order_sets import Region as Region
+from .order_sets import read_region as read_region
+from .region_power import ROUGH_TOLERANCE as ROUGH_TOLERANCE
+from .region_power import Operating as Operating
+from .region_power import checked_method as checked_method
+from .region_power import level_and_power as level_and_power
+from .region_power import numeric_power as numeric_power
+from .region_power import power as power
+from .region_power import tail_power as tail_power
+from .rejection import most_powerful_region as most_powerful_region
+from .rejection import rejection_region as rejection_region
+from .tails import TAILS as TAILS
+from .tails import TailRegion as TailRegion
