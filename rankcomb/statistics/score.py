@@ -102,7 +102,8 @@ def _parameters(
     except (TypeError, ValueError):
         return list(by_position), []
     names = {parameter.name for parameter in parameters}
-    positional, keywords = [], []
+    positional: list[str] = []
+    keywords: list[str] = []
     for place, parameter in enumerate(parameters):
         name = parameter.name
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):

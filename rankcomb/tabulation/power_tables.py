@@ -97,6 +97,7 @@ def power_table(
     for place in track(sorted(range(len(cases)), key=work.__getitem__, reverse=True), "Computing power"):
         values, size = cases[place]
         alternative = alternatives.members[values]
+        found: tuple[Any, Any]
         if is_exact:
             found = (
                 statistic.region(size, alpha, tail).level,

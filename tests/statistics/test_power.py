@@ -106,7 +106,7 @@ def test_quadrature_agrees_with_the_recursion_past_the_reach_of_listing(statisti
     [
         (rc.linear_statistic("i^2", one_sample=True), 22, rc.lehmann(0.05)),
         (rc.linear_statistic("If(i > 3, 3*i, i)"), (12, 10), rc.normal_shift(2.5)),
-        (RANK_SUM, (16, 18), rc.densities(stats.norm(), stats.norm(0.3, 0.03))),
+        (RANK_SUM, (14, 12), rc.densities(stats.norm(), stats.norm(0.3, 0.1))),
     ],
 )
 def test_the_error_covers_the_frequencies_left_out(statistic, size, alternative, monkeypatch):

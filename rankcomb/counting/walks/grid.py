@@ -56,7 +56,8 @@ class GridWalk:
         self.placed: list[np.ndarray] = []
         self.shares: list[np.ndarray] = []
         self._keys: list[np.ndarray] = []
-        layers, means = [], []
+        layers: list[tuple[np.ndarray, np.ndarray, Integers]] = []
+        means = []
         # A state is the number of X's so far and, where prev matters, the number in the last set of ties.
         placed, recent, level = np.zeros(1, np.int64), np.zeros(1, np.int64), 0
         for before, tied in track(list(itertools.pairwise([1, *self.ties])), "Laying out the grid"):

@@ -102,8 +102,8 @@ class _Half:
         counts: Iterator[np.ndarray] = iter([np.ones((1, 1), np.uint32)])
         self.width = 1
         for size, row in enumerate(track(rows, "Counting half the pairings"), 1):
-            columns = np.nonzero(np.unpackbits(_bytes_of(sets[size]), axis=1, bitorder="little"))[1]
-            columns = columns.reshape(-1, size)
+            bits = np.unpackbits(_bytes_of(sets[size]), axis=1, bitorder="little").view(bool)
+            columns = np.flatnonzero(bits).reshape(-1, size) & 31
             sources = place[sets[size][:, None] ^ (1 << columns)]
             reached = self.low[sources] + row[columns]
             low, high = reached.min(axis=1), (self.high[sources] + row[columns]).max(axis=1)

@@ -147,10 +147,11 @@ def _bracketed(scoring: Scoring, span: int, alpha: Any, tail: str, alternative: 
     total = coarse.size.count
     levels = [_outside(cuts, lambda cut: Fraction(coarse.null_count(cut), total)) for cuts in (inner, outer)]
     powers = _numeric(coarse, [inner, outer], alternative, "auto", slack / span)
-    return Operating(_between(*map(float, levels), 0), _between(*powers, max(p.error for p in powers)))
+    return Operating(_between(levels, 0), _between(powers, max(p.error for p in powers)))
 
 
-def _between(least: float, most: float, error: float) -> Estimate:
+def _between(ends: Sequence[Any], error: float) -> Estimate:
+    least, most = map(float, ends)
     return Estimate((least + most) / 2, abs(most - least) / 2 + error, ROUNDED_SCORES)
 
 
@@ -171,7 +172,8 @@ def _numeric_method(alternative: Alternative, method: str) -> str:
 def _numeric(
     scoring: Scoring, tests: list[Cuts], alternative: Alternative, method: str, tolerance: float
 ) -> list[Estimate]:
-    method, errors = _numeric_method(alternative, method), []
+    method = _numeric_method(alternative, method)
+    errors: list[float] = []
 
     def cdf(summed: Scoring, cuts: Sequence[int]) -> list[Estimate]:
         if isinstance(alternative, Lehmann) and method == RECURSION:

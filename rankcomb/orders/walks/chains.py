@@ -22,7 +22,8 @@ def chain_law(
 
     The moves from a state have chances in proportion to their weights.
     """
-    chances, dropped, reach = [], 0.0, np.ones(1)
+    chances, dropped = [], 0.0
+    reach: np.ndarray = np.ones(1)
     moves = cells = widest = 0.0
     for layer, weight, spans in zip(walk.layers, weights, walk.spans, strict=True):
         chance = weight / np.maximum(np.bincount(layer.source, weight), 1e-300)[layer.source]

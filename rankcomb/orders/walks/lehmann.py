@@ -15,7 +15,7 @@ import sympy
 from rankcomb.arguments import exact
 from rankcomb.counting.costs import rates
 from rankcomb.counting.costs.estimates import Cost, clamped
-from rankcomb.counting.walks import count_totals
+from rankcomb.counting.walks import Layer, count_totals
 from rankcomb.orders.probabilities import EPSILON, RECURSION, Estimate, Lehmann
 from rankcomb.orders.walks.chains import chain_law
 from rankcomb.orders.walks.scoring import Scoring
@@ -81,7 +81,7 @@ def exact_lehmann_cdf(scoring: Scoring, cuts: Sequence[int], alternative: Lehman
         scoring.name
     )
     letter = (q * (positive.denominator - positive.numerator), p * positive.numerator)
-    layers = []
+    layers: list[Layer] = []
     for layer, (u, v, is_one) in zip(scoring.moves.layers, _letters(scoring, alternative), strict=True):
         ways = []
         for d, one in zip((q * u + p * v).tolist(), is_one.tolist(), strict=True):
