@@ -1,4 +1,4 @@
-"""The search for a point where a claim fails: small points first, then points near its constants."""
+"""The search for a point where a claim fails: small points, points near its constants, and far ones."""
 
 import contextlib
 import itertools
@@ -13,13 +13,15 @@ from rankcomb.prover.sequences import Recorded, Scattered, entries_read
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.termination import refuse_if_endless
 from rankcomb.symbolic.algebra import tidy
-from rankcomb.symbolic.terms import subterms
+from rankcomb.symbolic.terms import mentions, subterms
 
 # How many small points to try, and for how many seconds: before the proof search, and after it fails.
 FIRST_LOOK = (60, 0.25)
 SECOND_LOOK = (200, 3.0)
 SECONDS_PER_FAR_POINT = 0.5
 SECONDS_FOR_FAR_POINTS = 2.5
+SECONDS_FOR_DOUBLING = 1.5
+DOUBLINGS = range(4, 21)
 SECONDS_TO_SHRINK = 3
 MAX_FAR_POINTS = 400
 SMALL_CONSTANT = 4
@@ -137,6 +139,24 @@ class Examiner:
             for point in itertools.islice(self._near_constants(), MAX_FAR_POINTS):
                 check_time()
                 if failure := self.quickly(point):
+                    break
+        return failure and self.shrunk(failure)
+
+    def doubled_points(self) -> Failure | None:
+        """An inequality or a congruence, unlike an identity, can fail far from any of its constants."""
+        if self.claim.term.op == "=" and not mentions(self.claim.term, "Mod"):
+            return None
+        names, failure = self.claim.integers, None
+        groups = dict.fromkeys(
+            g for count in (1, 2, len(names)) for g in itertools.combinations(names, count)
+        )
+        with _within(SECONDS_FOR_DOUBLING):
+            bases = list(itertools.islice(self.claim.points(), 3))
+            for power, group, base, sign in itertools.product(DOUBLINGS, groups, bases, (1, -1)):
+                check_time()
+                if failure := self.quickly(
+                    {**base, **{name: base[name] + sign * 2**power for name in group}}
+                ):
                     break
         return failure and self.shrunk(failure)
 

@@ -92,7 +92,7 @@ def decide(
         except OutOfTime:
             obstacle = f"the search ran out of its {float(timeout):g} seconds (raise the timeout to go on)"
             obstacle += "".join(f"; {stuck}" for stuck in search.setbacks[:1])
-    if failure := failure or examiner.small_points(*SECOND_LOOK):
+    if failure := failure or examiner.doubled_points() or examiner.small_points(*SECOND_LOOK):
         return _refutation(claim, examiner.with_small_entries(failure), symbols)
     checked = examiner.checked_range()
     if checked is None:

@@ -153,6 +153,8 @@ def _q_factor(start: Term, base: Term, j: Term) -> Term:
 
 def _branches(term: Term, region: Region) -> tuple[Term, ...]:
     truth = normal.Normaliser(region).truth(term.args[0])
+    if truth is None and term.args[0].op == ">=" and _sign(sub(*term.args[0].args), region) >= 0:
+        truth = True
     return term.args[1:] if truth is None else (term.args[1 if truth else 2],)
 
 

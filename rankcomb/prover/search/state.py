@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple, Self
 
-from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.goals import IS_INTEGER, Goal
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, check_time, time_left, time_limit
 from rankcomb.prover.points import comparison
 from rankcomb.prover.search.tactics import Proof, Stuck, by_case, is_open, make_step, take
 from rankcomb.prover.summation.rebuilding import simplified
-from rankcomb.symbolic.algebra import add, mul
+from rankcomb.symbolic.algebra import add, call, mul
 from rankcomb.symbolic.terms import ZERO, Term
 
 MAX_INDUCTIONS = 7
@@ -44,8 +44,11 @@ class OpenGoal(Stuck):
             if not side.variables or side.variables & goal.expression.free
         ]
         where = ", ".join(repr(comparison(side)) for side in sides)
+        claim = Term(goal.shows.split()[0], left, right)
+        if goal.shows == IS_INTEGER:
+            claim = Term("=", call("Mod", goal.expression, 1), ZERO)
         super().__init__(
-            f"no method applies to {shortened(Term('=', left, right))}{f' given {where}' * bool(where)}; "
+            f"no method applies to {shortened(claim)}{f' given {where}' * bool(where)}; "
             "a lemma that settles this goal can be passed with `using`"
         )
 

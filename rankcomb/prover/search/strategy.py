@@ -13,6 +13,7 @@ from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import Point, nonzero_point, region_points
 from rankcomb.prover.search import induction, sum_tactics
 from rankcomb.prover.search.formulas import replace_generating_function
+from rankcomb.prover.search.inequalities import PropertySearch, reduce_remainder
 from rankcomb.prover.search.objects import order as objects
 from rankcomb.prover.search.objects.summands import is_irregular
 from rankcomb.prover.search.state import Attempt, Final, SearchState, shortened
@@ -41,12 +42,12 @@ MAX_ENUMERATED = 1000
 @dataclass(frozen=True)
 class Search(SearchState):
     def start(self, goal: Goal) -> Proof:
-        if goal.shows != IS_ZERO:
-            raise Stuck("no method applies to an inequality")
         return self.solve(goal)
 
     def solve(self, goal: Goal) -> Proof:
         check_time()
+        if goal.shows != IS_ZERO:
+            return PropertySearch(replace(self, induct=None).solve, self.sample, self.induct).solve(goal)
         if self.depth > MAX_DEPTH:
             raise Stuck("the cases go too deep")
         deeper = replace(self, depth=self.depth + 1)
@@ -56,6 +57,7 @@ class Search(SearchState):
         expression, region = goal.expression, goal.region
         if not expression.free & region.variables:
             yield lambda: self._evaluate(goal)
+        yield partial(reduce_remainder, goal, self.solve)
         normaliser = Normaliser(region)
         if not self.keep_functions and mentions(expression, "f", "g", "h"):
             if any(fact.is_given and mentions(fact.expression, "f", "g", "h") for fact in goal.facts):

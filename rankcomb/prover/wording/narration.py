@@ -9,6 +9,7 @@ from rankcomb.prover.kernel.reading import read_polynomial, read_term
 from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.points import comparison
 from rankcomb.prover.search.tactics import Proof
+from rankcomb.prover.wording.properties import PropertyWording, directly, first_words
 from rankcomb.symbolic.algebra import add, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ONE, ZERO, Term, rewrite, sym
@@ -19,7 +20,7 @@ CASE_RULES = ("split", "residues", "substitute")
 
 
 def narrate(proofs: list[Proof]) -> tuple[str, ...]:
-    lines = ["Both sides are defined on the whole domain. Let D be their difference."]
+    lines = [f"Both sides are defined on the whole domain. {first_words(proofs[0].goal)}"]
     for proof in proofs:
         if len(proofs) > 1:
             lines.append(f"Where {_conditions(proof.goal.region.constraints)}:")
@@ -108,7 +109,7 @@ def _by_cases(proof: Proof) -> list[str]:
     lines = []
     if len(routine) > MAX_LISTED_CASES:
         examples = "; ".join(map(str, routine[:3]))
-        lines.append(f"In {len(routine)} cases ({examples}; ...) D reduces to 0 directly.")
+        lines.append(f"In {len(routine)} cases ({examples}; ...) {directly(proof.goal)}.")
         cases = [case for case in cases if not _is_routine(case.proof)]
     for case in cases:
         inner = _lines(case.proof)
@@ -122,6 +123,8 @@ def _by_cases(proof: Proof) -> list[str]:
 
 def _lines(proof: Proof) -> list[str]:
     step, children = proof.step, proof.children
+    if worded := PropertyWording(_lines, _formula).of(proof):
+        return worded
     match step["rule"]:
         case "empty":
             return ["There is no such point."]

@@ -189,6 +189,22 @@ FORGERIES = [
     ("combine", "1 = 0", "n >= 0", [lemma("x[n]/x[n] - 1"), ZERO, using(0, n="n", **{"x[i]": "i - 3"})]),
     ("combine", "1 = 0", "n >= 0", [lemma("x[n, 1] - x[n, 1]"), ZERO, using(0, n="n", **{"x[i]": "i"})]),
     ("combine", "2^n = 1", "n >= 0", [lemma("0^n", "n - 1"), ZERO, using(0, n="1", **{"(n)": "0"})]),
+    # Values that are no polynomials: outside a lemma's region, no integers, and for a hypothesis.
+    *[
+        ("combine", "1 = 0", "n >= 0", [lemma(*known), ZERO, using(0, n=value)])
+        for known, value in (
+            (("0^n", "n - 1"), "2^n - 1"),
+            (("0^(n - 1)", "n - 2"), "2^n"),
+            (("floor(n) - n",), "2^(n - 1)"),
+            (("floor(n) - n",), "x^n"),
+            (("floor(n) - n",), "(n - 1)!"),
+        )
+    ],
+    ("combine", "n = 0", "n >= 0", [step("induct", on="n"), using(0, n="2^n")]),
+    ("shape", "If(2^n >= 2, 1, -1) > 0", "n >= 0", [SHAPE]),
+    ("shape", "If(2^n - 2^n > 0, 1, -1) > 0", "n >= 0", [SHAPE]),
+    ("zero", "floor((-k - 1)/n) = -floor(k/n)", "n >= 1, k >= 0", [ZERO]),
+    ("zero", "floor((-k - 1)/n) = -1 - floor(k/n)", "n <= -1, k >= 0", [ZERO]),
     # Floors of quotients, whose remainders are not small or whose divisors are negative.
     ("zero", "floor(k/n) = 0", "n >= k, k >= 1", [ZERO]),
     ("zero", "floor(k/n) = -1", "n >= 1, k <= 0, n + k >= 0", [ZERO]),

@@ -8,7 +8,9 @@ from rankcomb.prover.kernel.refusals import Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import branches
 from rankcomb.prover.kernel.rules.steps import BY_SHAPE, Step, modulus_of, new_variable, require, variable_of
 from rankcomb.prover.kernel.values import Evaluator, Value
+from rankcomb.symbolic.algebra import fingerprint
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.terms import ZERO
 
 
 def empty(goal: Goal, step: Step) -> list[Goal]:
@@ -18,7 +20,7 @@ def empty(goal: Goal, step: Step) -> list[Goal]:
 
 
 def zero(goal: Goal, step: Step) -> list[Goal]:
-    if Normaliser(goal.region).form(goal.expression):
+    if fingerprint(goal.expression) != fingerprint(ZERO) and Normaliser(goal.region).form(goal.expression):
         # No substitution removes an entry, so what the region says of entries is used here.
         gap = as_polynomial(goal.expression) if goal.expression.free <= goal.region.variables else None
         if not (gap and gap.entries and goal.region.holds(gap) and goal.region.holds(-gap)):

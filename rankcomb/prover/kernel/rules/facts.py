@@ -23,6 +23,7 @@ from rankcomb.symbolic.algebra import (
     substitute_verbatim,
     tidy,
 )
+from rankcomb.symbolic.polynomial import as_polynomial
 from rankcomb.symbolic.terms import ONE, Term, subterms, sym
 
 
@@ -74,6 +75,8 @@ def combine(goal: Goal, step: Step) -> list[Goal]:
 
 def _instance(fact: Fact, at: Mapping[str, str], region: Region) -> Term:
     """The fact's expression with values for its integers, and for any of its indeterminates and sequences."""
+    if any(as_polynomial(read_term(at[name])) is None for name in fact.region.variables):
+        return _instance_at_numbers(fact, at, region)
     integers = {name: read_integer(at[name], region) for name in fact.region.variables}
     for constraint in fact.region.constraints:
         require(region, constraint.substitute(integers), "the use of a fact")
@@ -91,6 +94,19 @@ def _instance(fact: Fact, at: Mapping[str, str], region: Region) -> Term:
     instance = substitute_verbatim(fact.expression, {**integers, **others})
     require_defined(instance, region)
     return tidy(instance)
+
+
+def _instance_at_numbers(fact: Fact, at: Mapping[str, str], region: Region) -> Term:
+    """For integers that are no polynomials, such as 2^n."""
+    if fact.measure is not None or fact.region.assumptions or fact.expression.free - fact.region.variables:
+        raise Rejected("this fact takes only polynomials for its integers")
+    values = {name: read_defined(at[name], region) for name in fact.region.variables}
+    for value in values.values():
+        require_number(value, region)
+        require_integer(value, region)
+    for constraint in fact.region.constraints:
+        require_positive(substitute((constraint.cleared() + 1).term(), values), region)
+    return substitute(fact.expression, values)
 
 
 def _value_of(fact: Fact, name: str, text: str) -> tuple[str, Term]:

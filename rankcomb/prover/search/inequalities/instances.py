@@ -1,0 +1,83 @@
+"""Using what is known: lemmas, and an induction hypothesis at the points that a definition calls."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from operator import itemgetter
+from typing import Any
+
+from rankcomb.prover.kernel.goals import IS_INTEGER, IS_ZERO, Fact, Goal
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.search.inequalities.pieces import Speller, difficulty
+from rankcomb.prover.search.inequalities.reductions import (
+    Multiple,
+    Reduction,
+    Tactics,
+    left_to_show,
+    subtract,
+)
+from rankcomb.prover.search.inequalities.weights import cancelling_weights, spelled_weight
+from rankcomb.prover.search.objects.matching import features, instantiated, matches
+from rankcomb.prover.search.state import Attempt
+from rankcomb.prover.summation.rebuilding import rebuild
+from rankcomb.prover.summation.unfolding import interior
+from rankcomb.symbolic.polynomial import as_polynomial
+from rankcomb.symbolic.terms import Term, sym
+
+MAX_PLACES = 8
+
+Place = dict[str, Term]
+
+
+def by_facts(goal: Goal, tactics: Tactics, may_detour: bool) -> Iterator[Attempt]:
+    """Those that leave the least come first. A detour leaves no less than there was."""
+    found: list[tuple[Any, Attempt]] = []
+    for position, fact in enumerate(goal.facts):
+        is_of_use = fact.shows == IS_ZERO or (fact.shows == IS_INTEGER) == (goal.shows == IS_INTEGER)
+        if is_of_use and (fact.is_given or fact.measure is not None):
+            for place in itertools.islice(_places(fact, goal), MAX_PLACES):
+                with contextlib.suppress(Rejected):
+                    found += _at_place(goal, position, place, tactics, may_detour)
+    return (attempt for _, attempt in sorted(found, key=itemgetter(0)))
+
+
+def _places(fact: Fact, goal: Goal) -> Iterator[Place]:
+    """Values that make a part of the fact a part of the goal; and the goal's variables, in any order."""
+    pairs = itertools.product(*[dict.fromkeys(features(term)) for term in (fact.expression, goal.expression)])
+    found = [values for mine, its in pairs for values in matches(fact, mine, its, goal.region.variables)]
+    if fact.is_given:
+        names = sorted(fact.region.variables)
+        options = [[name] * (name in goal.region.variables) + sorted(goal.region.variables) for name in names]
+        found += [
+            dict(zip(names, map(sym, own), strict=True))
+            for own in itertools.islice(itertools.product(*options), 99)
+        ]
+    distinct = {repr(sorted(place.items())): place for place in found}.values()
+    yield from (place for place in distinct if instantiated(fact, place).free <= goal.region.variables)
+
+
+def _at_place(
+    goal: Goal, position: int, place: Place, tactics: Tactics, may_detour: bool
+) -> Iterator[tuple[Any, Attempt]]:
+    fact = goal.facts[position]
+    integers = {name: value for name in fact.region.variables if (value := as_polynomial(place[name]))}
+    needs = [constraint.substitute(integers) for constraint in fact.region.constraints]
+    if fact.measure is not None and fact.level is not None:
+        needs.append(fact.level - fact.measure.substitute(integers) - 1)
+    speller = Speller(normaliser := Normaliser(interior(goal.region).where(*needs)))
+    if speller.region.is_empty():
+        return
+    form, known = normaliser.form(goal.expression), normaliser.form(instantiated(fact, place))
+    for weight in cancelling_weights(form, known, speller):
+        left = form - weight * known
+        before, after = (difficulty(each, speller.field) for each in (form, left))
+        # A lemma was passed for a reason, and a hypothesis may leave a square.
+        is_promising = fact.is_given or any(degree > 1 for degree, _ in before[0])
+        if (after < before or (may_detour and is_promising)) and (
+            times := spelled_weight(weight, fact.shows, speller)
+        ):
+            tactic = partial(subtract, multiples=[Multiple(position, place, times)], then=tactics.further)
+            hope = rebuild(left, normaliser), left_to_show(goal, fact.shows)
+            yield after, partial(Reduction(tactic, [hope], needs).prove, goal, tactics.solve)

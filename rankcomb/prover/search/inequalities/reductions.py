@@ -1,0 +1,172 @@
+"""Steps that leave a stronger goal, which may be false at first: the small cases are then split off."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, IS_POSITIVE, Goal
+from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.points import Point
+from rankcomb.prover.search.inequalities.pieces import has_shape
+from rankcomb.prover.search.inequalities.probes import failures, probes
+from rankcomb.prover.search.tactics import FalseAt, Proof, Tactic, by_values, make_step, take
+from rankcomb.prover.summation.rebuilding import simplified
+from rankcomb.symbolic.algebra import Operand
+from rankcomb.symbolic.polynomial import Polynomial
+from rankcomb.symbolic.terms import ONE, Term
+
+MAX_SMALL_VALUES = 300  # that are evaluated one by one
+MAX_SMALL_CASES = 8  # that have other variables, and need proofs of their own
+FURTHER_TRIES = (0, 1, 3, 16, 128)
+MAX_TRIES = 5
+MIN_PASSED = 3  # probes beyond the small cases
+
+
+class Tactics(NamedTuple):
+    """`solve` is for a goal that holds if the present one does; `further` for one that only would suffice."""
+
+    solve: Tactic
+    further: Tactic
+
+
+class Multiple(NamedTuple):
+    """`times` the fact at `position`, with the values `at` for its variables."""
+
+    position: int
+    at: Mapping[str, Operand]
+    times: Term
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """`tactic` proves a goal where the `needs` are >= 0, provided that each of the `hopes` has its property.
+
+    The step `opening` comes before the small cases are split off. `side` is the constraint to raise first.
+    """
+
+    tactic: Tactic
+    hopes: Sequence[tuple[Term, str]] = ()
+    needs: Sequence[Polynomial] = ()
+    opening: dict[str, Any] | None = None
+    side: Polynomial | None = None
+    tries: int = MAX_TRIES
+
+    def prove(self, goal: Goal, solve: Tactic) -> Proof | None:
+        needs = [need for need in self.needs if not goal.region.holds(need)]
+        if not all(goal.region.holds(need + _most_cases(goal, need)) for need in needs):
+            return None
+        for margins in itertools.islice(self._margins(goal, needs), self.tries):
+            if goal.region.where(*needs, *margins).is_empty():
+                return None
+            parted = partial(_beyond, conditions=[*margins, *needs], tactic=self._hopefully, solve=solve)
+            try:
+                return take(goal, self.opening, parted) if self.opening else parted(goal)
+            except _TooEarly:
+                continue
+        return None
+
+    def _hopefully(self, goal: Goal) -> Proof:
+        try:
+            return self.tactic(goal)
+        except (Rejected, FalseAt):
+            raise _TooEarly from None
+
+    def _margins(self, goal: Goal, needs: list[Polynomial]) -> Iterator[list[Polynomial]]:
+        """Raised constraints that leave out the probes where a hope fails, and then more and more."""
+        sides = [c for c in goal.region.constraints if not c.entries and c.variables & goal.expression.free]
+        sides.sort(key=lambda side: side != self.side)
+        groups = [*[[side] for side in sides], *[sides] * (len(sides) > 1)]
+        distances = dict.fromkeys(range(len(groups)), 0)
+        points, has_failed = [p for p in probes(goal.region) if _satisfies(p, needs)], False
+        for point in (p for term, shows in self.hopes for p in failures(term, shows, points)):
+            has_failed = True
+            for i in list(distances):
+                distances[i] = max(distances[i], 1 + int(min(side.at(point) for side in groups[i])))
+                if distances[i] > _most_cases(goal, *groups[i]):
+                    del distances[i]
+            if not distances:
+                return
+        if not has_failed:
+            yield []
+        for i, distance in list(distances.items()):
+            if (
+                sum(_satisfies(point, [side - distance for side in groups[i]]) for point in points)
+                < MIN_PASSED
+            ):
+                del distances[i]
+        for more in FURTHER_TRIES:
+            for i, distance in sorted(distances.items(), key=lambda item: item[1]):
+                if 0 < distance + more <= _most_cases(goal, *groups[i]):
+                    yield [side - distance - more for side in groups[i]]
+
+
+class _TooEarly(Exception):
+    """A reduction failed on this region, and may not on a smaller one."""
+
+
+def _satisfies(point: Point, conditions: Sequence[Polynomial]) -> bool:
+    return all(condition.entries or condition.at(point) >= 0 for condition in conditions)
+
+
+def _most_cases(goal: Goal, *sides: Polynomial) -> int:
+    return (
+        MAX_SMALL_VALUES
+        if len(goal.expression.free.union(*[s.variables for s in sides])) == 1
+        else MAX_SMALL_CASES
+    )
+
+
+def _beyond(goal: Goal, conditions: Sequence[Polynomial], tactic: Tactic, solve: Tactic) -> Proof:
+    pending = [condition for condition in conditions if not goal.region.holds(condition)]
+    if not pending:
+        return tactic(goal)
+    first = max(pending, key=lambda c: sum(goal.region.where(c).holds(other) for other in pending))
+    small = partial(by_values, polynomial=first, most=MAX_SMALL_VALUES, then=solve)
+    return take(
+        goal,
+        make_step("split", at=first),
+        partial(_beyond, conditions=pending, tactic=tactic, solve=solve),
+        small,
+    )
+
+
+def left_to_show(goal: Goal, subtracted: str) -> str:
+    """Of what is left, once a positive multiple of a fact of this kind is taken from the goal."""
+    return IS_NONNEGATIVE if subtracted == IS_POSITIVE else goal.shows
+
+
+def subtract(goal: Goal, multiples: Sequence[Multiple], then: Tactic) -> Proof:
+    instances = []
+    for position, at, times in multiples:
+        is_strict = goal.facts[position].shows == goal.shows == IS_POSITIVE
+        strictly = {"strictly": True} if is_strict and has_shape(times, IS_POSITIVE, goal.region) else {}
+        instances.append({"fact": position, "at": dict(at), "times": times, **strictly})
+    return take(goal, make_step("combine", scale=ONE, instances=instances), then)
+
+
+def same_point(region: Region) -> dict[str, Polynomial]:
+    return {name: Polynomial.of(name) for name in sorted(region.variables)}
+
+
+def by_lemma(goal: Goal, statement: Term, shows: str, times: Term, prove: Tactic, then: Tactic) -> Proof:
+    """Prove a statement on the goal's region, and subtract a multiple of it."""
+    where = list(goal.region.constraints)
+    step = make_step("lemma", statement=statement, integers=[], where=where, shows=shows, inherit=True)
+    multiple = Multiple(len(goal.facts), same_point(goal.region), times)
+    return take(goal, step, prove, partial(subtract, multiples=[multiple], then=then))
+
+
+def by_shape(goal: Goal) -> Proof:
+    return take(goal, make_step("shape"))
+
+
+def rewritten(goal: Goal, term: Term, then: Tactic) -> Proof:
+    return then(goal) if term == goal.expression else take(goal, make_step("simplify", to=term), then)
+
+
+def cleared(goal: Goal, then: Tactic) -> Proof:
+    """Go on without the parts that cancel."""
+    return rewritten(goal, simplified(goal.expression, goal.region), then)
