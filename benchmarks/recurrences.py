@@ -23,7 +23,7 @@ import rankcomb as rc
 from rankcomb.derive.sums.closed_forms import enclosing_region
 from rankcomb.derive.sums.recurrences import find_recurrence
 from rankcomb.prover.claims import read_statement
-from rankcomb.symbolic.conversion import to_sympy
+from rankcomb.symbolic.face import to_sympy
 
 RUNS = 7
 SUMMANDS = [

@@ -150,7 +150,7 @@ def as_value(computed: Any) -> Value:
             return Fraction(int(computed.numerator), int(computed.denominator))
         if getattr(computed, "is_number", False):
             # Imported late, so that a paper of plain numbers does not load sympy.
-            from rankcomb.symbolic.ranges import evaluated
+            from rankcomb.symbolic.face import evaluated
 
             computed = evaluated(computed)
             if computed.is_Rational:

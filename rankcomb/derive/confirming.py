@@ -18,7 +18,7 @@ from rankcomb.limits import work_limit
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import Point, stand_in_values
-from rankcomb.symbolic.ranges import evaluated
+from rankcomb.symbolic.face import evaluated
 from rankcomb.symbolic.terms import Number, Term
 
 SAMPLE_POINTS = 12

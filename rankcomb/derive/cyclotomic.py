@@ -16,8 +16,7 @@ from rankcomb.derive.plain_values import Source
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import evaluate_at, is_quotient, to_quotient, to_rational
-from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
-from rankcomb.symbolic.ranges import evaluated, written_out
+from rankcomb.symbolic.face import evaluated, sympy_latex, sympy_text, written_out
 
 HIGHEST_CONFIRMED_DEGREE = 300
 

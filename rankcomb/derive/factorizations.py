@@ -14,14 +14,16 @@ from rankcomb.derive.monomials import always_integer, as_monomial, never_negativ
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, is_quotient, to_quotient
-from rankcomb.symbolic.functions import (
+from rankcomb.symbolic.face import (
     cumulative_partition_gf,
+    evaluated,
+    outer_range,
     partition_gf,
     qbinomial,
     qpochhammer,
     rank_sum_gf,
+    unrolled,
 )
-from rankcomb.symbolic.ranges import evaluated, outer_range, unrolled
 
 SUPPORTED = (
     "f(n,k) and qbinomial(n,k) where k or n - k is a number; g(N), h(N), q-Pochhammers and products "

@@ -8,11 +8,8 @@ import sympy as sp
 from rankcomb.arguments import require_choice
 from rankcomb.derive.monomials import fresh_index, never_negative
 from rankcomb.errors import InputError
-from rankcomb.symbolic.conversion import parse
-from rankcomb.symbolic.defined import DefinedFunction
 from rankcomb.symbolic.definitions import is_named
-from rankcomb.symbolic.functions import qpochhammer
-from rankcomb.symbolic.ranges import Sum, written_out
+from rankcomb.symbolic.face import DefinedFunction, Sum, parse, qpochhammer, written_out
 
 Expression: TypeAlias = sp.Expr | str | int | Fraction
 Variable: TypeAlias = sp.Symbol | str

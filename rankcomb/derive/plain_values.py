@@ -18,8 +18,8 @@ from rankcomb.prover.kernel.field import Ratio, constant
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import Point, stand_in_values
-from rankcomb.symbolic.conversion import from_sympy
 from rankcomb.symbolic.definitions import parse_defined
+from rankcomb.symbolic.face import from_sympy
 from rankcomb.symbolic.terms import Term, integer_symbols
 
 # Parts are zero or empty at the smallest values, so those come first.

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from rankcomb.numerics.rational_functions import evaluate_at, factored
-from rankcomb.symbolic.faithful import Mod
+from rankcomb.symbolic.face import Mod
 
 Table = list[fmpq_poly]
 LONGEST_JOINT_PERIOD = 60

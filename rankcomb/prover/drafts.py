@@ -92,7 +92,7 @@ def _outside_conditions(term: Term) -> Iterator[Term]:
 
 
 def _from_sympy(source: Any, definitions: Definitions) -> Term:
-    from rankcomb.symbolic.conversion import from_sympy
+    from rankcomb.symbolic.face import from_sympy
 
     return from_sympy(source, definitions)
 

@@ -127,6 +127,6 @@ def _refutation(claim: Statement, failure: Failure, symbols: Mapping[str, Any] |
 
 
 def _in_sympy(value: Value | None, names: list[str], symbols: Mapping[str, Any]) -> Any:
-    from rankcomb.symbolic.defined import in_sympy
+    from rankcomb.symbolic.face import in_sympy
 
     return None if value is None else in_sympy(value, names, symbols)

@@ -16,8 +16,8 @@ from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
 from rankcomb.orders.notation import Size
 from rankcomb.statistics.evaluation import Points, at_distinct_points, evaluate, shown_point
-from rankcomb.symbolic.conversion import from_sympy
 from rankcomb.symbolic.definitions import parse_defined
+from rankcomb.symbolic.face import from_sympy
 from rankcomb.symbolic.terms import RELATIONS, Term, names_in
 
 # A float stands for a decimal of at most this many digits, or for a fraction with a denominator up to this.

@@ -7,7 +7,7 @@ import sympy as sp
 
 import rankcomb as rc
 from rankcomb.symbolic.algebra import fingerprint, substitute, tidy
-from rankcomb.symbolic.conversion import from_sympy
+from rankcomb.symbolic.face import from_sympy
 from rankcomb.symbolic.parser import parse_conditions, parse_term
 from rankcomb.symbolic.terms import Term, num, sym
 

@@ -15,9 +15,7 @@ from rankcomb.derive.monomials import never_negative
 from rankcomb.display import as_html, as_text
 from rankcomb.errors import UnsupportedError
 from rankcomb.limits import require_within_limit
-from rankcomb.symbolic.faithful import Mod, binomial
-from rankcomb.symbolic.long_numbers import sympy_text
-from rankcomb.symbolic.ranges import Sum
+from rankcomb.symbolic.face import Mod, Sum, binomial, sympy_text
 
 MOST_ROWS_SHOWN = 60
 

@@ -14,7 +14,7 @@ from rankcomb.derive.monomials import as_monomial, never_negative
 from rankcomb.derive.open_signs import negative
 from rankcomb.errors import UnsupportedError
 from rankcomb.limits import require_within_limit
-from rankcomb.symbolic.functions import (
+from rankcomb.symbolic.face import (
     cumulative_partition_gf,
     partition_gf,
     qbinomial,

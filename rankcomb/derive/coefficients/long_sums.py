@@ -8,7 +8,7 @@ from rankcomb.derive.inputs import Tail
 from rankcomb.derive.moments import with_closed_ranges
 from rankcomb.derive.monomials import always_integer, as_monomial, fresh_index, never_negative
 from rankcomb.derive.open_signs import guarded
-from rankcomb.symbolic.ranges import Sum, outer_range
+from rankcomb.symbolic.face import Sum, outer_range
 
 
 def term_by_term(

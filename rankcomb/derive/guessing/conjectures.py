@@ -13,9 +13,8 @@ from rankcomb.prover.lemmas import read_lemmas
 from rankcomb.prover.proving import DEFAULT_TIMEOUT, prove
 from rankcomb.prover.verdict import Verdict
 from rankcomb.symbolic.algebra import substitute_verbatim
-from rankcomb.symbolic.conversion import from_sympy, parse
 from rankcomb.symbolic.definitions import parse_defined
-from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
+from rankcomb.symbolic.face import from_sympy, parse, sympy_latex, sympy_text
 from rankcomb.symbolic.terms import RELATIONS, Term
 
 TERM = sp.Function("u")

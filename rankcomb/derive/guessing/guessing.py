@@ -16,7 +16,7 @@ from rankcomb.derive.guessing.two_indices import TableGuesser
 from rankcomb.derive.inputs import Expression, Variable, read_expressions, require_symbol
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, factored, is_quotient, to_fmpq, to_quotient
-from rankcomb.symbolic.ranges import evaluated
+from rankcomb.symbolic.face import evaluated
 from rankcomb.symbolic.terms import ZERO
 
 Table = dict[tuple[int, ...], sp.Expr]

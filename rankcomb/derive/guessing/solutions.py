@@ -20,10 +20,8 @@ from rankcomb.prover.summation.exponentials import Characteristic
 from rankcomb.prover.summation.products import closed_product
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.symbolic.algebra import mul
-from rankcomb.symbolic.conversion import from_sympy, to_sympy
-from rankcomb.symbolic.functions import qbinomial, qpochhammer
+from rankcomb.symbolic.face import Product, from_sympy, qbinomial, qpochhammer, to_sympy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.ranges import Product
 from rankcomb.symbolic.terms import SIGNATURES, Term, mentions
 
 # How many factorials, or their like, each function stands for.

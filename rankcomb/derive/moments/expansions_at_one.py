@@ -13,15 +13,20 @@ from rankcomb.derive.monomials import as_monomial, fresh_index
 from rankcomb.derive.open_signs import Domain, OpenSign
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, power_sum
-from rankcomb.symbolic.faithful import binomial
-from rankcomb.symbolic.functions import (
+from rankcomb.symbolic.face import (
+    Product,
+    Sum,
+    binomial,
     cumulative_partition_gf,
+    evaluated,
+    outer_range,
     partition_gf,
     qbinomial,
     qpochhammer,
     rank_sum_gf,
+    unrolled,
+    written_out,
 )
-from rankcomb.symbolic.ranges import Product, Sum, evaluated, outer_range, unrolled, written_out
 
 LONGEST_UNROLLED = 50
 # A sum whose series cancels this far is taken to be zero.

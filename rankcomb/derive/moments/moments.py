@@ -35,8 +35,7 @@ from rankcomb.numerics.rational_functions import (
     to_quotient,
     to_rational,
 )
-from rankcomb.symbolic.faithful import Mod
-from rankcomb.symbolic.ranges import written_out
+from rankcomb.symbolic.face import Mod, written_out
 
 
 def cumulant(gf: Expression, a: Variable, r: int) -> sp.Expr:

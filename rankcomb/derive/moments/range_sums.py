@@ -16,8 +16,7 @@ from rankcomb.derive.sums.derivations import closed_form
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, power_sum
 from rankcomb.prover.proving import prove
-from rankcomb.symbolic.conversion import from_sympy
-from rankcomb.symbolic.ranges import Sum, written_out
+from rankcomb.symbolic.face import Sum, from_sympy, written_out
 from rankcomb.symbolic.terms import integer_symbols
 
 Point = tuple[tuple[sp.Symbol, int], ...]

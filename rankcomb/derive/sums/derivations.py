@@ -20,8 +20,7 @@ from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.verdict import Verdict
 from rankcomb.prover.wording.typesetting import prose_latex
-from rankcomb.symbolic.conversion import to_sympy
-from rankcomb.symbolic.long_numbers import sympy_latex, sympy_text
+from rankcomb.symbolic.face import sympy_latex, sympy_text, to_sympy
 from rankcomb.symbolic.terms import RANGES, Term, fresh_name, subterms, sym
 
 

@@ -25,9 +25,7 @@ from rankcomb.numerics.rational_functions import evaluate_at
 from rankcomb.prover.claims import read_statement
 from rankcomb.prover.proving import prove
 from rankcomb.prover.verdict import Verdict
-from rankcomb.symbolic.conversion import to_sympy
-from rankcomb.symbolic.functions import qbinomial, rank_sum_gf
-from rankcomb.symbolic.ranges import Sum
+from rankcomb.symbolic.face import Sum, qbinomial, rank_sum_gf, to_sympy
 
 SUPPORTED = (
     "f(n, k, a) and qbinomial(n, k, a), where k or n - k is a number and n is linear in one symbol, "

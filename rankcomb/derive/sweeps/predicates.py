@@ -13,8 +13,7 @@ from rankcomb.derive.inputs import read_expressions, sole_variable
 from rankcomb.derive.plain_values import Source
 from rankcomb.errors import InputError
 from rankcomb.numerics.rational_functions import is_quotient, to_quotient
-from rankcomb.symbolic.long_numbers import sympy_text
-from rankcomb.symbolic.ranges import evaluated
+from rankcomb.symbolic.face import evaluated, sympy_text
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,7 +8,7 @@ import sympy as sp
 
 import rankcomb as rc
 from rankcomb.prover.points import stand_in_values
-from rankcomb.symbolic.conversion import from_sympy
+from rankcomb.symbolic.face import from_sympy
 from rankcomb.symbolic.notations import read_term
 
 VALUES = {

@@ -8,10 +8,9 @@ import plain
 import pytest
 
 import rankcomb as rc
-from rankcomb.symbolic.conversion import from_sympy, to_sympy
 from rankcomb.symbolic.definitions import Definitions, bound
+from rankcomb.symbolic.face import from_sympy, sympy_latex, to_sympy
 from rankcomb.symbolic.latex import latex
-from rankcomb.symbolic.long_numbers import sympy_latex
 from rankcomb.symbolic.notations import Company
 from rankcomb.symbolic.parser import Head
 from rankcomb.symbolic.terms import RANGES, RELATIONS, Family, Term, num, rewrite, sym

@@ -9,8 +9,8 @@ from rankcomb.counting.costs import rates
 from rankcomb.counting.polynomials import gaussian_binomial, partition_counts
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
-from rankcomb.symbolic.building import HEADS
-from rankcomb.symbolic.expanding import ExpandingFunction
+from rankcomb.symbolic.face.building import HEADS
+from rankcomb.symbolic.face.expanding import ExpandingFunction
 
 
 def polynomial_expression(coefficients: Sequence[int], variable: sp.Expr, lowest: int = 0) -> sp.Expr:

@@ -12,7 +12,7 @@ from rankcomb.counting.costs import rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
-from rankcomb.symbolic.faithful import Twin
+from rankcomb.symbolic.face.faithful import Twin
 
 MOST_TERMS_IN_DOIT = 2_000  # beyond which sympy's formulas are the quicker way
 
@@ -60,7 +60,9 @@ class _Range(Twin):
         return self if found.has(self.original) else found
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        found = self if self.free_symbols else self.doit()
+        if self.free_symbols:
+            return None
+        found = self.doit()
         return None if found.has(self.original) else found._eval_evalf(prec)
 
 

@@ -8,8 +8,8 @@ from sympy.core import random as sympy_random
 
 import rankcomb as rc
 from rankcomb.audit.printed import as_value
+from rankcomb.symbolic.face import evaluated, written_out
 from rankcomb.symbolic.parser import parse_term
-from rankcomb.symbolic.ranges import evaluated, written_out
 
 a, q, x = sp.symbols("a q x")
 TERMS = ["floor({}/3)", "ceiling({}/5)", "Mod({}, 3)", "(2*{} + 1)", "binomial(4, {})", "f(4, {}, 2)", "2^{}"]

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from rankcomb.errors import InputError, TooLargeError
-from rankcomb.symbolic import faithful, ranges
+from rankcomb.symbolic.face import faithful, ranges
 from rankcomb.symbolic.terms import RANGES, RELATIONS, Term
 
 MAX_NUMBER_BITS = 1_000_000

@@ -15,9 +15,9 @@ from rankcomb.limits import current_limit
 from rankcomb.prover.kernel.field import Ratio
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
 from rankcomb.prover.kernel.values import Endless, Evaluator, Undefined, Value
-from rankcomb.symbolic.building import HEADS
 from rankcomb.symbolic.definitions import Definitions, Key, equations_of, is_named, key_of
-from rankcomb.symbolic.expanding import ExpandingFunction
+from rankcomb.symbolic.face.building import HEADS
+from rankcomb.symbolic.face.expanding import ExpandingFunction
 from rankcomb.symbolic.notations import equation_passages, warn
 from rankcomb.symbolic.parser import Head
 from rankcomb.symbolic.terms import SIGNATURES, ZERO, Term, subterms

@@ -9,11 +9,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
-from rankcomb.symbolic.building import HEADS
-from rankcomb.symbolic.building import to_sympy as to_sympy
-from rankcomb.symbolic.defined import IN_SYMPY, DefinedFunction, listed_definitions
 from rankcomb.symbolic.definitions import Definitions, bound, parse_defined
-from rankcomb.symbolic.functions import GENERATING_FUNCTIONS
+from rankcomb.symbolic.face.building import HEADS
+from rankcomb.symbolic.face.building import to_sympy as to_sympy
+from rankcomb.symbolic.face.defined import IN_SYMPY, DefinedFunction, listed_definitions
+from rankcomb.symbolic.face.functions import GENERATING_FUNCTIONS
 from rankcomb.symbolic.parser import CLAIM_LIMITS, Head, parse_term
 from rankcomb.symbolic.terms import RELATIONS, SIGNATURES, Family, Term, num, sym
 

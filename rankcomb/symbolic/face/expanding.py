@@ -15,8 +15,8 @@ from mpmath.libmp import prec_to_dps
 from sympy.core.function import AppliedUndef, PoleError
 
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.symbolic.building import to_sympy
-from rankcomb.symbolic.faithful import Twin
+from rankcomb.symbolic.face.building import to_sympy
+from rankcomb.symbolic.face.faithful import Twin
 from rankcomb.symbolic.notations import read_term
 
 
@@ -138,7 +138,7 @@ class ExpandingFunction(AppliedUndef):
         return self._taylor_coefficient(variable, power)
 
     @classmethod
-    def _imp_(cls, *values: Any) -> Any:
+    def _imp_(cls: Any, *values: Any) -> Any:
         """What `lambdify` calls, with numbers of any kind or arrays of them."""
         if any(np.ndim(values[position]) for position in cls._integers):
             return np.vectorize(cls._imp_, otypes=[np.result_type(float, *map(np.asarray, values))])(*values)

@@ -9,8 +9,8 @@ from sympy.functions.combinatorial.numbers import stirling
 
 import rankcomb as rc
 from rankcomb.prover.kernel.values import Evaluator, Undefined
-from rankcomb.symbolic.conversion import from_sympy
 from rankcomb.symbolic.definitions import parse_defined
+from rankcomb.symbolic.face import from_sympy
 
 i, k, m, n, q = sp.symbols("i k m n q")
 x = sp.IndexedBase("x")
