@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from rankcomb.prover import companions
 from rankcomb.prover.certificates import Part, write_certificate, written_part
 from rankcomb.prover.counterexamples import FIRST_LOOK, Examiner
 from rankcomb.prover.kernel.certificate import verify_certificate
@@ -46,7 +47,7 @@ def verdict_on(status: Status, claim: Statement, **findings: Any) -> Verdict:
         "assumed": assumed,
         "remarks": claim.remarks,
     }
-    return Verdict(status, repr(claim.term), claim.domain(), **read, **findings)
+    return Verdict(status, repr(claim.stated), claim.domain(), **read, **findings)
 
 
 class Groundwork:
@@ -83,7 +84,7 @@ class Groundwork:
         with reading_with(claim.vocabulary):
             for lemma in (proved[place] for place in order[:-1]):
                 domain = lemma.statement.domain()
-                steps.append(f"Lemma: {lemma.statement.term}" + f", for {domain}" * bool(domain) + ".")
+                steps.append(f"Lemma: {lemma.statement.stated}" + f", for {domain}" * bool(domain) + ".")
                 steps += [f"  {line}" for line in _narrated(lemma)]
             steps += _narrated(own)
         return verdict_on("proved", claim, steps=tuple(steps), certificate=certificate)
@@ -106,7 +107,7 @@ class Groundwork:
         kept = [place for place in uses if place in cited or not self.lemmas[place].is_guess]
         dropped = [position for position, place in enumerate(owners) if place not in kept]
         steps = [_renumbered(step, dropped) for step in steps]
-        part = written_part(claim.term, claim.integers, claim.conditions, steps, uses=kept, **extras)
+        part = written_part(claim.stated, claim.integers, claim.conditions, steps, uses=kept, **extras)
         return _Proved(claim, tuple(goal.as_fact(is_given=True) for goal in goals), part, proofs)
 
     def _is_proved(self, place: int) -> bool:
@@ -130,23 +131,24 @@ def _narrated(proved: _Proved) -> list[str]:
 
 
 def _guesses(vocabulary: Vocabulary) -> Iterator[_Proved]:
-    """That each function vanishes where it seems to. Those that others call come first."""
-    for function in sorted(vocabulary.functions, key=group_of):
-        integers = tuple(sorted(function.definition.integers))
-        for zone in zero_zones(function):
-            statement = Statement(
-                Term("=", function.head, ZERO), integers, tuple(map(comparison, zone)), vocabulary
-            )
-            with contextlib.suppress(Rejected):
-                goals = claim_goals(statement.term, integers, statement.conditions)
-                yield _Proved(statement, tuple(goal.as_fact(is_given=True) for goal in goals), is_guess=True)
+    """Formulas for companions, and that each other function vanishes where it seems to."""
+    formulas = list(companions.guesses(vocabulary))
+    known = {equation.args[0].value for equation, _ in formulas}
+    others = sorted((function for function in vocabulary.functions if function not in known), key=group_of)
+    zeros = [(Term("=", function.head, ZERO), zone) for function in others for zone in zero_zones(function)]
+    for equation, sides in [*zeros, *formulas]:
+        integers = tuple(sorted(equation.free & set(equation.args[0].value.definition.integers)))
+        statement = Statement(equation, integers, tuple(map(comparison, sides)), vocabulary)
+        with contextlib.suppress(Rejected):
+            goals = claim_goals(equation, integers, statement.conditions)
+            yield _Proved(statement, tuple(goal.as_fact(is_given=True) for goal in goals), is_guess=True)
 
 
 def _proofs(
     claim: Statement, search: Search, facts: tuple[Fact, ...], known: Part | None
 ) -> tuple[list[Goal], list[Proof], Part]:
     """Also what the certificate needs to get those goals from the claim."""
-    values, stated = known.get("values") if known else None, (claim.term, claim.integers, claim.conditions)
+    values, stated = known.get("values") if known else None, (claim.stated, claim.integers, claim.conditions)
     try:
         with reading_with(claim.vocabulary):
             try:
@@ -188,7 +190,7 @@ def proved_lemmas(
         try:
             groundwork.lemmas.append(_proved_lemma(groundwork, statement, lemma.proved, uses, timeout))
         except Stuck as stuck:
-            remarks.append(f"the lemma {statement.term} was not used, since {stuck}")
+            remarks.append(f"the lemma {statement.stated} was not used, since {stuck}")
         else:
             places[number] = len(groundwork.lemmas) - 1
             groundwork.offered += [places[number]] * lemma.is_offered

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rankcomb.errors import InputError
+from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.prover.drafts import Printed, listed, read_drafts, sympy_symbols
 from rankcomb.prover.feasibility import require_feasible
 from rankcomb.prover.kinds import integer_entries, settled
+from rankcomb.prover.series import spelled_out
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.termination import with_statements
-from rankcomb.symbolic.definitions import bound, with_integer_arguments
+from rankcomb.symbolic.definitions import Definitions, bound, with_integer_arguments
 from rankcomb.symbolic.parser import parse_term
-from rankcomb.symbolic.terms import RELATIONS, Term, may_divide, mentions, subterms
+from rankcomb.symbolic.terms import READINGS, RELATIONS, Term, may_divide, mentions, subterms
 from rankcomb.symbolic.vocabulary import Vocabulary
 
 __all__ = [
@@ -65,7 +66,12 @@ def read_statement(
 
     The vocabulary also gets the functions that the texts in `also_call` call, for an answer to use.
     """
-    return read_statements([(source, given)], define, also_integer, also_call)[0]
+    (statement,) = read_statements([(source, given)], define, also_integer, also_call)
+    if statement.original is not None:
+        raise UnsupportedError(
+            "coefficient, moment and cumulant stand only in claims; for a formula, call rankcomb's function of that name"
+        )
+    return statement
 
 
 def read_statements(
@@ -83,8 +89,17 @@ def read_statements(
     integral = [part for draft in drafts for part in (*draft.conditions, *integer_entries(draft))]
     vocabulary = definitions.vocabulary(terms, integral)
     statements = [settled(draft, vocabulary, integers) for draft in drafts]
+    if any(
+        mentions(term, *READINGS) for term in (*terms, *integral, *[f.body for f in vocabulary.functions])
+    ):
+        spelled, aids = spelled_out(statements, definitions)
+        vocabulary = definitions.vocabulary([*terms, *spelled, *aids], integral)
+        statements = [
+            replace(s, term=bound(term, vocabulary), original=s.term if mentions(s.term, *READINGS) else None)
+            for s, term in zip(statements, spelled, strict=True)
+        ]
     if vocabulary.functions:
-        vocabulary = _with_statements(vocabulary, statements)
+        vocabulary = _with_statements(vocabulary, definitions, statements)
     # Only the first statement is shown to the user, so it takes the remarks on all.
     remarks = dict.fromkeys([*definitions.reading.remarks, *[each for s in statements for each in s.remarks]])
     for position, statement in enumerate(statements):
@@ -95,28 +110,28 @@ def read_statements(
             term=term,
             conditions=tuple(conditions),
             vocabulary=vocabulary,
-            definitions=definitions.written(parts),
+            original=statement.original and bound(statement.original, vocabulary),
+            definitions=definitions.written([statement.stated, *parts]),
             remarks=() if position else tuple(remarks),
         )
         require_feasible(statements[position])
     return statements
 
 
-def _with_statements(vocabulary: Vocabulary, statements: list[Statement]) -> Vocabulary:
+def _with_statements(
+    vocabulary: Vocabulary, definitions: Definitions, statements: list[Statement]
+) -> Vocabulary:
     """With all that the kernel must know of the functions to see that these statements are defined."""
-    vocabulary = with_integer_arguments(vocabulary, [(s.term, s.integers) for s in statements])
+    vocabulary = with_integer_arguments(
+        vocabulary, [(t, s.integers) for s in statements for t in (s.term, s.stated)]
+    )
     terms = [*[statement.term for statement in statements], *[f.body for f in vocabulary.functions]]
     parts = [part for term in terms for part in subterms(term)]
-    counted = any(
-        kind in "it" and mentions(arg, "call")
-        for part in parts
-        for kind, arg in zip(part.kinds, part.args, strict=True)
-    )
+    counts = [arg for part in parts for kind, arg in zip(part.kinds, part.args, strict=True) if kind in "it"]
     divisors = [part.args[0] for part in parts if may_divide(part)]
-    signed = (
-        counted
-        or any(s.term.op in ("<", "<=", ">", ">=") for s in statements)
-        or any(mentions(d, "call") for d in divisors)
+    inequalities = [statement.term for statement in statements if statement.term.op in ("<", "<=", ">", ">=")]
+    counted, signed = (
+        frozenset(definitions.needed(some)) for some in (counts, counts + divisors + inequalities)
     )
     regions = statements[0].regions
     return with_statements(vocabulary, regions[0].closed_assumptions if regions else (), signed, counted)

@@ -133,9 +133,9 @@ class Examiner:
             self.complete = (last or 0, self.count)
         return None
 
-    def far_points(self) -> Failure | None:
+    def far_points(self, seconds: float = SECONDS_FOR_FAR_POINTS) -> Failure | None:
         failure = None
-        with _within(SECONDS_FOR_FAR_POINTS):
+        with _within(seconds):
             for point in itertools.islice(self._near_constants(), MAX_FAR_POINTS):
                 check_time()
                 if failure := self.quickly(point):

@@ -21,6 +21,7 @@ from rankcomb.prover.verdict import Verdict
 from rankcomb.prover.wording.narration import comparison
 
 DEFAULT_TIMEOUT = 20.0
+SECONDS_FOR_RECURSIONS = 0.2
 # The share of the timeout for the tries on smaller domains, after a search that ended early.
 SHARE_FOR_SMALLER_DOMAINS = 0.15
 
@@ -76,7 +77,9 @@ def decide(
     search: Search | None = None,
 ) -> Verdict:
     examiner, search = Examiner(claim), search or Search()
-    failure = examiner.small_points(*FIRST_LOOK) or examiner.far_points()
+    # A recursion is slow to evaluate far out, so most of that is left until the search has failed.
+    is_slow = bool(claim.vocabulary.functions)
+    failure = examiner.small_points(*FIRST_LOOK) or examiner.far_points(*[SECONDS_FOR_RECURSIONS] * is_slow)
     obstacle = ""
     if failure is None:
         groundwork, remarks = proved_lemmas(claim.vocabulary, lemmas, timeout)
@@ -92,7 +95,8 @@ def decide(
         except OutOfTime:
             obstacle = f"the search ran out of its {float(timeout):g} seconds (raise the timeout to go on)"
             obstacle += "".join(f"; {stuck}" for stuck in search.setbacks[:1])
-    if failure := failure or examiner.doubled_points() or examiner.small_points(*SECOND_LOOK):
+    failure = failure or examiner.doubled_points() or examiner.small_points(*SECOND_LOOK)
+    if failure := failure or (examiner.far_points() if is_slow else None):
         return _refutation(claim, examiner.with_small_entries(failure), symbols)
     checked = examiner.checked_range()
     if checked is None:

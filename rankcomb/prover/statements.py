@@ -34,6 +34,11 @@ class Statement:
     assumed: tuple[Term, ...] = ()
     definitions: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    original: Term | None = None  # where `term` has companions in place of coefficients and moments
+
+    @property
+    def stated(self) -> Term:
+        return self.original or self.term
 
     @property
     def indeterminates(self) -> frozenset[str]:

@@ -34,17 +34,23 @@ Changes = Mapping[Key, Mapping[str, Any]]
 
 @lru_cache(maxsize=128)
 def with_statements(
-    vocabulary: Vocabulary, assumptions: tuple[Assumption, ...], signs: bool, integers: bool
+    vocabulary: Vocabulary,
+    assumptions: tuple[Assumption, ...],
+    signs: frozenset[Key],
+    integers: frozenset[Key],
 ) -> Vocabulary:
-    """The vocabulary with all that the kernel accepts. A function that is not shown to end gets no region."""
+    """The vocabulary with all that the kernel accepts. A function that is not shown to end gets no region.
+
+    Only the functions in `signs` and `integers` are looked at for those.
+    """
     for level, keys in enumerate(_groups(vocabulary)):
         group = _Group(vocabulary, keys, level, assumptions)
         if not any(map(group.accepts, group.endings())):
             group.accepts({key: {"measure": (str(level),)} for key in keys})
         else:
-            if integers:
+            if integers.intersection(keys):
                 group.accepts({key: {"is_integer": True} for key in keys})
-            if signs:
+            if signs.intersection(keys):
                 any(map(group.accepts, group.signs()))
         vocabulary = group.vocabulary
     return vocabulary
@@ -230,7 +236,7 @@ class _Group:
         return self.calls.keys() - failing
 
     def _regions(self, key: Key, good: Collection[Place]) -> list[tuple[str, ...]]:
-        """The largest regions that hold only good sample places."""
+        """The largest regions that hold only good sample places. Those without a negative integer count first."""
         samples, names = self.samples[key], _integers(self.functions[key])
         points = [dict(zip(names, values, strict=True)) for values in samples]
         everything = (1 << len(samples)) - 1
@@ -246,7 +252,9 @@ class _Group:
                 inside = reduce(and_, map(sides.__getitem__, chosen), everything)
                 if inside and not inside & bad:
                     found.setdefault(inside, tuple(map(repr, chosen)))
-        return [found[inside] for inside in sorted(found, key=int.bit_count, reverse=True)[:REGIONS_TRIED]]
+        natural = sum(1 << i for i, values in enumerate(samples) if min(values, default=0) >= 0)
+        ranked = sorted(found, key=lambda inside: (-(inside & natural).bit_count(), -inside.bit_count()))
+        return [found[inside] for inside in ranked[:REGIONS_TRIED]]
 
     def signs(self) -> Iterator[Changes]:
         """Where the values at the samples are positive and where not negative, then either alone."""

@@ -122,7 +122,7 @@ class Definitions:
                         f"{min(clash)} has two meanings in the definition of {key[0]}: an argument or an "
                         "index in one equation, and a symbol from outside in another"
                     )
-        return outside
+        return {key: outside[key] - set(self.bodies[key][0]) for key in keys}
 
     def _definition(
         self, key: Key, outside: frozenset[str], integers: frozenset[str], sequences: frozenset[str]

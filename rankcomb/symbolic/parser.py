@@ -12,7 +12,18 @@ from typing import Any, NamedTuple, NoReturn
 from flint import fmpz
 
 from rankcomb.errors import InputError, ParseError, TooLargeError
-from rankcomb.symbolic.terms import MINUS_ONE, RANGES, RELATIONS, SIGNATURES, Family, Term, num, subterms, sym
+from rankcomb.symbolic.terms import (
+    MINUS_ONE,
+    RANGES,
+    READINGS,
+    RELATIONS,
+    SIGNATURES,
+    Family,
+    Term,
+    num,
+    subterms,
+    sym,
+)
 
 
 class TextLimits(NamedTuple):
@@ -202,7 +213,7 @@ class Parser:
         for c in token.text:
             if unicodedata.category(c) in ("No", "Nl", "Lm") and c not in "₀₁₂₃₄₅₆₇₈₉":
                 self.fail(f"{c!r} is not understood; write fractions with / and powers with ^", token)
-        if token.text in SIGNATURES and len(token.text) > 1:
+        if token.text in SIGNATURES and len(token.text) > 1 and token.text not in READINGS:
             self.fail(f"{token.text} is a function and needs its arguments in brackets", token)
         if token.text in ("oo", "inf", "infinity"):
             self.fail("infinite limits and values are not supported", token)

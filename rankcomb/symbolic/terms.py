@@ -37,8 +37,12 @@ SIGNATURES = {
     "f": "iix",
     "g": "iix",
     "h": "iix",
+    "coefficient": "xxi",
+    "moment": "xxi",
+    "cumulant": "xxi",
 }
 RANGES = ("sum", "product")
+READINGS = ("coefficient", "moment", "cumulant")  # without brackets after them, these are plain symbols
 RELATIONS = ("=", "!=", ">=", ">", "<=", "<")
 
 

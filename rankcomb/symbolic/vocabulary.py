@@ -112,7 +112,7 @@ class Vocabulary:
         return vocabulary_of, (self.definitions, self.integer_sequences)
 
     def function(self, name: str, arity: int) -> Function:
-        return next(f for f in self.functions if (f.name, f.arity) == (name, arity))
+        return {(f.name, f.arity): f for f in self.functions}[name, arity]
 
 
 @lru_cache(maxsize=256)

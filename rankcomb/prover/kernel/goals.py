@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 from rankcomb.prover.kernel.definedness import inside, require_defined, require_number
 from rankcomb.prover.kernel.domains import domain_regions
-from rankcomb.prover.kernel.reading import read_term
+from rankcomb.prover.kernel.reading import current_vocabulary, read_term
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
-from rankcomb.symbolic.algebra import add, sub, substitute, tidy
+from rankcomb.prover.kernel.series import SeriesReader
+from rankcomb.symbolic.algebra import add, sub, substitute, substitute_verbatim, tidy
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import MINUS_ONE, RANGES, Term, sym
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, READINGS, Term, mentions, sym
 
 # What a goal or a fact says of its expression. With any but the first, the expression is a number.
 IS_ZERO, IS_NONNEGATIVE, IS_POSITIVE, IS_INTEGER = "= 0", ">= 0", "> 0", "integer"
@@ -56,6 +57,23 @@ class Goal:
         return Fact(self.expression, self.region, measure, measure, self.shows, is_given)
 
 
+def _read_off(term: Term, region: Region) -> Term:
+    """A coefficient, moment or cumulant in terms of the vocabulary's functions, once they are seen to be its companions."""
+    vocabulary, (series, variable, _) = current_vocabulary(), term.args
+    reader = SeriesReader(vocabulary.function)
+    require_defined(term, region)
+    value = reader.read(term)
+    if variable.value in region.variables:
+        raise Rejected(f"{variable} is an integer")
+    if term.op != "coefficient":
+        require_defined(substitute_verbatim(series, {variable.value: 1}), region)
+    for name, arguments, body in reader.companions:
+        function = vocabulary.function(name, len(arguments))
+        if (function.symbols, function.definition.body) != (arguments, repr(body)):
+            raise Rejected(f"{name} is not defined as the companion that {term.op} needs")
+    return value
+
+
 def claim_goals(
     claim: Term,
     integers: Sequence[str],
@@ -93,10 +111,13 @@ def claim_goals(
                 require_defined(limit, region)
             body, inner, index = inside(term, region)
             return term.with_args([restated(body, inner), sym(index), *term.args[2:]])
-        return term.with_args([restated(arg, region) for arg in term.args])
+        term = term.with_args([restated(arg, region) for arg in term.args])
+        return _read_off(term, region) if term.op in READINGS else term
 
     for region in domain_regions(integers, conditions, claim.free):
-        sides = [restated(side, region) if values else side for side in claim.args]
+        sides = [
+            restated(side, region) if values or mentions(side, *READINGS) else side for side in claim.args
+        ]
         for side in (*sides, *zeros):
             require_defined(side, region)
             if claim.op != "=":

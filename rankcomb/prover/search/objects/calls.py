@@ -6,16 +6,17 @@ from typing import Any
 
 from rankcomb.prover.kernel.domains import inequalities
 from rankcomb.prover.kernel.forms import Form
-from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.goals import IS_ZERO, Fact, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, make_step, take
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.summation.unfolding import call_of, calls_in, calls_to_expand, is_recursive
-from rankcomb.symbolic.algebra import fingerprint, mul, power, sub
+from rankcomb.symbolic.algebra import add, fingerprint, mul, power, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial, unknown_term
-from rankcomb.symbolic.terms import ONE, RANGES, ZERO, Term, subterms
+from rankcomb.symbolic.terms import ONE, RANGES, Term, mentions, subterms
 
 ROUNDS_IN_A_STEP = 3
 
@@ -70,39 +71,74 @@ def without_plain_definition(goal: Goal, step: dict[str, Any], solve: Tactic) ->
     return take(goal, step, *[by_definition] * (step["rule"] == "formula"), solve)
 
 
-def vanishing_calls(goal: Goal, form: Form) -> dict[Term, dict[str, Any]]:
-    """The calls that a lemma says are zero, each with that instance of the lemma."""
+def _call_with_value(fact: Fact) -> Term | None:
+    """The call whose value a fact gives, in terms of other functions, for all the symbols among its arguments."""
+    parts = fact.expression.args if fact.expression.op == "add" else [fact.expression]
+    calls = [part.value for part in subterms(fact.expression) if part.op == "call"]
+    for part in parts:
+        if fact.shows == IS_ZERO and part.op == "call" and calls.count(part.value) == 1:
+            names = [arg.value for arg in part.args if arg.op != "num"]
+            is_general = all(arg.op in ("sym", "num") for arg in part.args) and len(set(names)) == len(names)
+            if is_general and fact.region.variables <= set(names):
+                return part
+    return None
+
+
+def brings_back(fact: Fact, instance: Term, form: Form) -> bool:
+    """Whether an instance would put in the call whose value the fact gives, and remove no sum for it."""
+    head = _call_with_value(fact)
+    if head is None or mentions(fact.expression, *RANGES):
+        return False
+    present = set(map(fingerprint, calls_in(form)))
+    return not any(part.value == head.value and fingerprint(part) in present for part in subterms(instance))
+
+
+def known_calls(goal: Goal, form: Form, inductively: bool) -> dict[Term, tuple[Term, dict[str, Any]]]:
+    """The calls whose values the facts give, each with that value and that instance. Later facts come first."""
     found = {}
     for position, fact in enumerate(goal.facts):
-        if (
-            fact.measure is None
-            and fact.expression.op == "call"
-            and fact.expression == fact.expression.value.head
-        ):
-            for call in calls_in(form):
-                if call.value == fact.expression.value:
-                    at = dict(zip(call.value.symbols, call.args, strict=True))
-                    values = {
-                        name: value
-                        for name in fact.region.variables
-                        if (value := as_polynomial(at.get(name, ZERO)))
-                    }
-                    if len(values) == len(fact.region.variables) and all(
-                        goal.region.holds(side.substitute(values)) for side in fact.region.constraints
-                    ):
-                        found[call] = {"fact": position, "at": {**at, **values}, "times": ONE}
+        head = _call_with_value(fact) if fact.is_given or (fact.measure and inductively) else None
+        for call in calls_in(form) if head else ():
+            pairs = list(zip(head.args, call.args, strict=False)) if head and head.value == call.value else []
+            if pairs and all(mine == theirs for mine, theirs in pairs if mine.op == "num"):
+                at = {mine.value: theirs for mine, theirs in pairs if mine.op == "sym"}
+                if _applies(fact, at, goal.region):
+                    rest = (
+                        [part for part in fact.expression.args if part != head]
+                        if fact.expression != head
+                        else []
+                    )
+                    found[call] = (
+                        substitute(sub(0, add(*rest)), at),
+                        {"fact": position, "at": at, "times": ONE},
+                    )
     return found
 
 
-def without_vanishing(goal: Goal, calls: dict[Term, dict[str, Any]], solve: Tactic, finish: Tactic) -> Proof:
-    def remove(part: Goal, pending: list[Term]) -> Proof:
+def _applies(fact: Fact, at: dict[str, Term], region: Region) -> bool:
+    values = {name: value for name in fact.region.variables if (value := as_polynomial(at[name]))}
+    sides = [side.substitute(values) for side in fact.region.constraints]
+    sides += [fact.level - fact.measure.substitute(values) - 1] if fact.level and fact.measure else []
+    conditions = [assumption.substitute(values) for assumption in fact.region.assumptions]
+    return (
+        len(values) == len(fact.region.variables)
+        and all(map(region.holds, sides))
+        and all(map(region.implies, conditions))
+    )
+
+
+def with_known_calls(goal: Goal, calls: dict[Term, tuple[Term, dict[str, Any]]], finish: Tactic) -> Proof:
+    def put(part: Goal, pending: list[Term]) -> Proof:
         if not pending:
             return finish(part)
-        use = make_step("combine", scale=ONE, instances=[calls[pending[0]]])
-        step = make_step("replace", term=pending[0], by=ZERO)
-        return take(part, step, lambda side: take(side, use, solve), lambda rest: remove(rest, pending[1:]))
+        value, instance = calls[pending[0]]
+        use, step = (
+            make_step("combine", scale=ONE, instances=[instance]),
+            make_step("replace", term=pending[0], by=value),
+        )
+        return take(part, step, lambda side: take(side, use, finish), lambda rest: put(rest, pending[1:]))
 
-    return written_out(goal, list(calls), lambda part: remove(part, list(calls)))
+    return written_out(goal, list(calls), lambda part: put(part, list(calls)))
 
 
 def expanded(goal: Goal, form: Form, calls: list[Term], finish: Tactic) -> Proof:

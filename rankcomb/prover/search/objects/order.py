@@ -16,7 +16,7 @@ from rankcomb.prover.search.tactics import Proof, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
 from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand, interior, open_sides
 from rankcomb.symbolic.algebra import fingerprint
-from rankcomb.symbolic.terms import Term, mentions
+from rankcomb.symbolic.terms import ZERO, Term, mentions
 
 USES_TRIED = 2
 MAX_DETOURS = 2
@@ -30,6 +30,7 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
         return
     after = replace(search, has_used_a_fact=True)
     helpful = [use for use in facts.uses(goal, form, search.focus) if use.is_progress]
+    helpful = [use for use in helpful if not calls.brings_back(goal.facts[use.position], use.instance, form)]
     for use in [use for use in helpful if fingerprint(use.instance) not in search.used][:USES_TRIED]:
         yield partial(facts.applied, goal, use, search.solve, after.finish)
     for summand in summands.summands_of(goal):
@@ -46,8 +47,9 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
 
 def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
     """Uses of facts, and steps that lose nothing, so that no other need be tried in their place."""
-    if vanishing := calls.vanishing_calls(goal, form):
-        yield Final(partial(calls.without_vanishing, goal, vanishing, search.solve, search.finish))
+    if known := calls.known_calls(goal, form, inductively=search.focus is not None):
+        attempt = partial(calls.with_known_calls, goal, known, replace(search, has_used_a_fact=True).finish)
+        yield Final(attempt) if all(value == ZERO for value, _ in known.values()) else attempt
     has_lemmas = any(facts.is_usable(fact, None) for fact in goal.facts)
     if has_lemmas:  # before the definitions change what a lemma speaks of
         yield from with_facts(search, goal, form)

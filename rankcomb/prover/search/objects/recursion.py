@@ -40,7 +40,7 @@ def _calls(goal: Goal, form: Form) -> Iterator[tuple[Term, Region, Summand | Non
 
 
 def leading_measures(goal: Goal, form: Form) -> list[tuple[int, Polynomial]]:
-    """For each recursion in the goal, the measure at its highest calls. The latest recursion comes first."""
+    """For each recursion in the goal, the measure at its highest calls. Those in more arguments come first."""
     found: list[tuple[int, Polynomial]] = []
     for term, region, _ in _calls(goal, form):
         level = _potential(term, region)
@@ -57,7 +57,9 @@ def leading_measures(goal: Goal, form: Form) -> list[tuple[int, Polynomial]]:
             g == group and other != level and interior(goal.region).holds(other - level) for g, other in found
         )
 
-    return sorted(dict.fromkeys(pair for pair in found if not is_below(*pair)), key=lambda pair: -pair[0])
+    sizes = {group_of(term.value): term.kinds.count("i") for term, _, _ in _calls(goal, form)}
+    highest = dict.fromkeys(pair for pair in found if not is_below(*pair))
+    return sorted(highest, key=lambda pair: (-sizes[pair[0]], -pair[0]))
 
 
 def by_recursion(goal: Goal, group: int, level: Polynomial, solve: Tactic, then: Tactic) -> Proof:

@@ -1,0 +1,87 @@
+"""Reading coefficient, moment and cumulant in a claim, and defining the companions that the kernel expects."""
+
+import itertools
+from collections.abc import Sequence
+
+from rankcomb.errors import InputError, UnsupportedError
+from rankcomb.prover.companions import MAX_PARTS, partitions_definition
+from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.kernel.series import SeriesReader
+from rankcomb.prover.kernel.values import Undefined
+from rankcomb.prover.points import quick_value
+from rankcomb.prover.statements import Statement
+from rankcomb.symbolic.algebra import substitute_verbatim
+from rankcomb.symbolic.definitions import Definitions
+from rankcomb.symbolic.parser import Head
+from rankcomb.symbolic.terms import ONE, READINGS, Term, may_divide, mentions, rewrite, subterms
+
+SAMPLE_POINTS = 8
+
+
+def spelled_out(statements: Sequence[Statement], definitions: Definitions) -> tuple[list[Term], list[Term]]:
+    """The statements' terms without those three, and calls of what their proofs need. `definitions` gains the functions."""
+    reader, readings = (
+        SeriesReader(Head),
+        [p for s in statements for p in subterms(s.term) if p.op in READINGS],
+    )
+    for statement in statements:
+        _require_readable(statement)
+    try:
+        terms = [
+            rewrite(s.term, lambda part: reader.read(part) if part.op in READINGS else part)
+            for s in statements
+        ]
+    except Rejected as refusal:
+        raise UnsupportedError(
+            f"{refusal}; this cannot stand in a claim, though rankcomb's function of that name may take it"
+        ) from None
+    subsets = [
+        p.args[1]
+        for r in readings
+        if r.op == "coefficient"
+        for p in subterms(r.args[0])
+        if p.op in ("f", "qbinomial")
+    ]
+    sizes = [k.value for k in subsets if k.is_integer and 1 <= k.value <= MAX_PARTS]
+    aids = [partitions_definition(max(sizes))] if sizes else []
+    for name, arguments, body in [*reader.companions, *aids]:
+        if repr(definitions.bodies.setdefault((name, len(arguments)), (arguments, body))[1]) != repr(body):
+            raise InputError(f"the name {name} is needed for a companion; give your function another")
+    return terms, [Term("call", ONE, value=Head(name, 1)) for name, _, _ in aids]
+
+
+def _require_readable(statement: Statement) -> None:
+    elsewhere = [*statement.conditions, *[function.body for function in statement.vocabulary.functions]]
+    if any(mentions(term, *READINGS) for term in elsewhere):
+        raise UnsupportedError(
+            "a coefficient, moment or cumulant can stand in a claim, but in no condition or definition"
+        )
+    for reading in (part for part in subterms(statement.term) if part.op in READINGS):
+        series, variable, count = reading.args
+        if variable.op != "sym" or variable.value in statement.integers or variable.free & count.free:
+            raise InputError(
+                f"the second argument of {reading.op} must name an indeterminate, unlike {variable}"
+            )
+        if reading.op != "coefficient" and not mentions(series, *READINGS):
+            _require_regular(series, variable.value, statement)
+
+
+def _require_regular(series: Term, variable: str, statement: Statement) -> None:
+    """A quotient such as (1 - a^n)/(1 - a) has moments, but they cannot be read off its parts."""
+    doubtful = [
+        p for p in subterms(series) if variable in p.free and (may_divide(p) or p.op in ("h", "call"))
+    ]
+    for part, point in itertools.product(doubtful, itertools.islice(statement.points(), SAMPLE_POINTS)):
+        try:
+            quick_value(part, point)
+        except Rejected:
+            continue
+        try:
+            quick_value(substitute_verbatim(part, {variable: ONE}), point)
+        except Undefined:
+            raise UnsupportedError(
+                f"{part} divides by zero at {variable} = 1; in a claim, write the generating function "
+                "without that division, with a sum, qint or qbinomial"
+            ) from None
+        except Rejected:
+            continue
