@@ -69,7 +69,8 @@ def read_statement(
     (statement,) = read_statements([(source, given)], define, also_integer, also_call)
     if statement.original is not None:
         raise UnsupportedError(
-            "coefficient, moment and cumulant stand only in claims; for a formula, call rankcomb's function of that name"
+            "coefficient, moment and cumulant stand only in claims; "
+            "for a formula, call rankcomb's function of that name"
         )
     return statement
 

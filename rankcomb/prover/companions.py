@@ -1,4 +1,7 @@
-"""Formulas for the companions that moments and coefficients bring. They are guesses, to be proved as lemmas."""
+"""Formulas for the companions that moments and coefficients bring.
+
+They are guesses, to be proved as lemmas.
+"""
 
 import contextlib
 import itertools
@@ -64,7 +67,7 @@ def _power_sum(function: Function, total: Function, order: int) -> list[Guess]:
 
 
 def _totals(names: Sequence[str]) -> Iterator[tuple[Term, dict[str, Polynomial]]]:
-    """Counts of arrangements, each with a change of variable after which it is positive at all positive points."""
+    """Counts of arrangements, each with a change of variable that makes it positive at positive points."""
     for x, y in itertools.permutations(map(Polynomial.of, names), 2):
         yield call("binomial", x, y), {repr(x): x + y}
         yield from ((call("binomial", x + y, x), {}), (power(y, x), {}))
@@ -186,14 +189,22 @@ def _subset_counts(counts: Function, partitions: Function, most: int) -> Iterato
             weights[place] = weights.get(place, 0) + c * (-1) ** sum(chosen)
         value = add(*[mul(c, partitions.head.with_args([place.term()])) for place, c in weights.items()])
         yield Term("=", counts.head.with_args([sym("n"), num(k), sym("t")]), value), [n]
-    period, formula = math.lcm(*range(1, most + 1)), ZERO
-    for remainder in reversed(range(period)):
-        on_class = _interpolated(partitions.head, ["t"], {"t": t * period + remainder}) or Polynomial({})
-        formula = (
-            on_class.term()
-            if remainder == period - 1
-            else Term("If", Term("=", call("Mod", t, period), num(remainder)), on_class.term(), formula)
-        )
-    reach = most * (most + 1) // 2 - 1
-    yield Term("=", partitions.head, formula), [t + reach]
-    yield Term("=", partitions.head, Term("If", Term(">=", sym("t"), ZERO), formula, ZERO)), []
+    period = math.lcm(*range(1, most + 1))
+    classes = [
+        _interpolated(partitions.head, ["t"], {"t": t * period + r}) or Polynomial({}) for r in range(period)
+    ]
+    yield Term("=", partitions.head, ZERO), [-t - 1]
+    # The formula vanishes just below 0 too, so the two overlap, and few cases are needed.
+    yield Term("=", partitions.head, _by_remainders(classes, t)), [t + most * (most + 1) // 2 - 1]
+
+
+def _by_remainders(classes: list[Polynomial], t: Polynomial) -> Term:
+    """The polynomials of the classes of t as one formula, with a wave for each divisor of the period."""
+    waves = []
+    for period in (d for d in range(1, len(classes) + 1) if len(classes) % d == 0):
+        means = [sum(classes[r::period], Polynomial({})) / (len(classes) // period) for r in range(period)]
+        classes = [polynomial - means[r % period] for r, polynomial in enumerate(classes)]
+        # floor((t - r)/p) - floor((t - r - 1)/p) is 1 on the class of r, and 0 on the others.
+        steps = [call("floor", (t - r) / period) for r in range(period + 1)]
+        waves += [mul(mean, sub(steps[r], steps[r + 1]) if period > 1 else 1) for r, mean in enumerate(means)]
+    return add(*waves)

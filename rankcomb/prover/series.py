@@ -1,4 +1,4 @@
-"""Reading coefficient, moment and cumulant in a claim, and defining the companions that the kernel expects."""
+"""Reading coefficient, moment and cumulant in a claim, with the companions that the kernel expects."""
 
 import itertools
 from collections.abc import Sequence
@@ -19,7 +19,10 @@ SAMPLE_POINTS = 8
 
 
 def spelled_out(statements: Sequence[Statement], definitions: Definitions) -> tuple[list[Term], list[Term]]:
-    """The statements' terms without those three, and calls of what their proofs need. `definitions` gains the functions."""
+    """The statements' terms without those three, and calls of what their proofs need.
+
+    `definitions` gains the functions.
+    """
     reader, readings = (
         SeriesReader(Head),
         [p for s in statements for p in subterms(s.term) if p.op in READINGS],

@@ -236,7 +236,10 @@ class _Group:
         return self.calls.keys() - failing
 
     def _regions(self, key: Key, good: Collection[Place]) -> list[tuple[str, ...]]:
-        """The largest regions that hold only good sample places. Those without a negative integer count first."""
+        """The largest regions that hold only good sample places.
+
+        Those without a negative integer count first.
+        """
         samples, names = self.samples[key], _integers(self.functions[key])
         points = [dict(zip(names, values, strict=True)) for values in samples]
         everything = (1 << len(samples)) - 1

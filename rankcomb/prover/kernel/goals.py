@@ -58,7 +58,7 @@ class Goal:
 
 
 def _read_off(term: Term, region: Region) -> Term:
-    """A coefficient, moment or cumulant in terms of the vocabulary's functions, once they are seen to be its companions."""
+    """A coefficient, moment or cumulant in the vocabulary's functions, which must be its companions."""
     vocabulary, (series, variable, _) = current_vocabulary(), term.args
     reader = SeriesReader(vocabulary.function)
     require_defined(term, region)

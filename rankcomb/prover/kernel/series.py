@@ -24,7 +24,10 @@ Jet = list[Term]  # the sums of t^r times the coefficient of a^t, for r = 0, 1, 
 
 
 class SeriesReader:
-    """`function` gives what a name with so many arguments stands for. `companions` are what it must stand for."""
+    """`function` gives what a name with so many arguments stands for.
+
+    `companions` are what it must stand for.
+    """
 
     def __init__(self, function: Callable[[str, int], Any]) -> None:
         self.function = function
@@ -166,7 +169,7 @@ def _plainer(term: Term, a: str) -> Term:
 
 
 def _as_recursion(term: Term, a: str) -> tuple[Term, Term, dict[str, Term]]:
-    """A power, product or reciprocal with a symbol for its length; what that equals; and its symbols' values."""
+    """A power, product or reciprocal of symbolic length; what that equals; and its symbols' values."""
     base, *others = term.args
     count = sym(fresh_name(Term("add", *term.args[:-1]).free, "n"))
     if term.op == "pow" and others[0] == MINUS_ONE and _is_power_series(term, a):

@@ -8,7 +8,7 @@ from rankcomb.prover.kernel.forms import Form, Opaque
 from rankcomb.prover.kernel.goals import IS_ZERO, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.reading import current_vocabulary
-from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign, TooBig, check_time
+from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues, Sign, TooBig, check_time
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import Point, nonzero_point, region_points
 from rankcomb.prover.search import induction, sum_tactics
@@ -64,12 +64,21 @@ class Search(SearchState):
                 yield from objects.with_facts(self, goal, normaliser.form(expression))
             algebra = replace(self, keep_functions=True, sample=False).solve
             yield lambda: replace_generating_function(goal, self.solve, algebra)
-        if (
-            not self.keep_functions
-            and (pruned := _without_dead_branches(expression, normaliser)) != expression
-        ):
-            yield lambda: self._prune(goal, pruned)
-        form = normaliser.form(expression)
+        try:
+            if (
+                not self.keep_functions
+                and (pruned := _without_dead_branches(expression, normaliser)) != expression
+            ):
+                yield lambda: self._prune(goal, pruned)
+            form = normaliser.form(expression)
+        except NeedsCase as need:
+            if (
+                isinstance(need.case, Residues)
+                and mentions(expression, "call")
+                and not mentions(expression, *RANGES)
+            ):
+                yield from objects.before_remainders(self, goal)
+            raise
         if not form:
             yield lambda: Proof(goal, make_step("zero"), ())
         if self.sample and (point := nonzero_point(expression, region, 3)) and self._is_false(goal, point):

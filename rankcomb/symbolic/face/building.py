@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy as sp
 
-from rankcomb.errors import InputError, TooLargeError
+from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.symbolic.face import faithful, ranges
-from rankcomb.symbolic.terms import RANGES, RELATIONS, Term
+from rankcomb.symbolic.terms import RANGES, READINGS, RELATIONS, Term
 
 MAX_NUMBER_BITS = 1_000_000
 
@@ -60,6 +60,10 @@ def to_sympy(term: Term, symbols: Mapping[str, sp.Symbol] | None = None) -> Any:
         return sp.IndexedBase(symbols.get(term.value.name, sp.Symbol(term.value.name)))[tuple(args)]
     if term.op in RELATIONS:
         return HEADS[term.op](*args, evaluate=False)
+    if term.op in READINGS:
+        raise UnsupportedError(
+            f"{term} has no form in sympy; give `prove` the text, or call rankcomb.{term.op}"
+        )
     _require_small(term, args)
     try:
         value = (HEADS[term.op](term.value) if term.op == "call" else HEADS[term.op])(*args)

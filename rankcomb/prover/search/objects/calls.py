@@ -2,18 +2,18 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from rankcomb.prover.kernel.domains import inequalities
 from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_ZERO, Fact, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.refusals import Rejected, Sign
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, make_step, take
 from rankcomb.prover.summation.rebuilding import simplified
-from rankcomb.prover.summation.unfolding import call_of, calls_in, calls_to_expand, is_recursive
+from rankcomb.prover.summation.unfolding import call_of, calls_in, calls_to_expand, interior, is_recursive
 from rankcomb.symbolic.algebra import add, fingerprint, mul, power, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial, unknown_term
 from rankcomb.symbolic.terms import ONE, RANGES, Term, mentions, subterms
@@ -71,11 +71,15 @@ def without_plain_definition(goal: Goal, step: dict[str, Any], solve: Tactic) ->
     return take(goal, step, *[by_definition] * (step["rule"] == "formula"), solve)
 
 
+def _parts(fact: Fact) -> tuple[Term, ...]:
+    return fact.expression.args if fact.expression.op == "add" else (fact.expression,)
+
+
+@lru_cache(maxsize=256)
 def _call_with_value(fact: Fact) -> Term | None:
-    """The call whose value a fact gives, in terms of other functions, for all the symbols among its arguments."""
-    parts = fact.expression.args if fact.expression.op == "add" else [fact.expression]
+    """The call, at symbols and numbers, whose value a fact gives in terms of other functions."""
     calls = [part.value for part in subterms(fact.expression) if part.op == "call"]
-    for part in parts:
+    for part in _parts(fact):
         if fact.shows == IS_ZERO and part.op == "call" and calls.count(part.value) == 1:
             names = [arg.value for arg in part.args if arg.op != "num"]
             is_general = all(arg.op in ("sym", "num") for arg in part.args) and len(set(names)) == len(names)
@@ -93,41 +97,61 @@ def brings_back(fact: Fact, instance: Term, form: Form) -> bool:
     return not any(part.value == head.value and fingerprint(part) in present for part in subterms(instance))
 
 
-def known_calls(goal: Goal, form: Form, inductively: bool) -> dict[Term, tuple[Term, dict[str, Any]]]:
-    """The calls whose values the facts give, each with that value and that instance. Later facts come first."""
-    found = {}
+def gives_values(fact: Fact) -> bool:
+    """Whether `known_calls` does all with a fact that can be done, outside summands."""
+    return _call_with_value(fact) is not None and not mentions(fact.expression, *RANGES)
+
+
+def _instances(
+    goal: Goal, calls: list[Term], inductively: bool
+) -> Iterator[tuple[Term, int, dict[str, Term], list[Polynomial]]]:
+    """Each call that a fact may give, with the fact's place, its symbols' values, and what must hold."""
     for position, fact in enumerate(goal.facts):
         head = _call_with_value(fact) if fact.is_given or (fact.measure and inductively) else None
-        for call in calls_in(form) if head else ():
-            pairs = list(zip(head.args, call.args, strict=False)) if head and head.value == call.value else []
-            if pairs and all(mine == theirs for mine, theirs in pairs if mine.op == "num"):
-                at = {mine.value: theirs for mine, theirs in pairs if mine.op == "sym"}
-                if _applies(fact, at, goal.region):
-                    rest = (
-                        [part for part in fact.expression.args if part != head]
-                        if fact.expression != head
-                        else []
-                    )
-                    found[call] = (
-                        substitute(sub(0, add(*rest)), at),
-                        {"fact": position, "at": at, "times": ONE},
-                    )
+        for call in (call for call in calls if head and head.value == call.value):
+            pairs = list(zip(head.args if head else (), call.args, strict=True))
+            at = {mine.value: theirs for mine, theirs in pairs if mine.op == "sym"}
+            values = {name: value for name in fact.region.variables if (value := as_polynomial(at[name]))}
+            sides = [side.substitute(values) for side in fact.region.constraints]
+            sides += [fact.level - fact.measure.substitute(values) - 1] if fact.level and fact.measure else []
+            if (
+                all(mine == theirs for mine, theirs in pairs if mine.op == "num")
+                and len(values) == len(fact.region.variables)
+                and all(goal.region.implies(each.substitute(values)) for each in fact.region.assumptions)
+            ):
+                yield call, position, at, [side for side in sides if not goal.region.holds(side)]
+
+
+def known_calls(goal: Goal, calls: list[Term], inductively: bool) -> dict[Term, tuple[Term, dict[str, Any]]]:
+    """The calls whose values the facts give, each with that value and that instance. A later fact wins."""
+    found = {}
+    for call, position, at, doubts in _instances(goal, calls, inductively):
+        if not doubts:
+            fact = goal.facts[position]
+            value = sub(0, add(*[part for part in _parts(fact) if part != _call_with_value(fact)]))
+            found[call] = substitute(value, at), {"fact": position, "at": at, "times": ONE}
     return found
 
 
-def _applies(fact: Fact, at: dict[str, Term], region: Region) -> bool:
-    values = {name: value for name in fact.region.variables if (value := as_polynomial(at[name]))}
-    sides = [side.substitute(values) for side in fact.region.constraints]
-    sides += [fact.level - fact.measure.substitute(values) - 1] if fact.level and fact.measure else []
-    conditions = [assumption.substitute(values) for assumption in fact.region.assumptions]
-    return (
-        len(values) == len(fact.region.variables)
-        and all(map(region.holds, sides))
-        and all(map(region.implies, conditions))
-    )
+def case_for_a_value(goal: Goal, calls: list[Term], inductively: bool) -> Sign | None:
+    """A split after which a fact gives the value of a call on most of the region."""
+    for _, position, _, doubts in _instances(goal, calls, inductively):
+        is_formula = gives_values(goal.facts[position]) and len(_parts(goal.facts[position])) > 1
+        if (
+            (is_formula or goal.facts[position].measure)
+            and doubts
+            and not interior(goal.region).where(*doubts).is_empty()
+        ):
+            return Sign(doubts[0])
+    return None
 
 
 def with_known_calls(goal: Goal, calls: dict[Term, tuple[Term, dict[str, Any]]], finish: Tactic) -> Proof:
+    def cancelled(side: Goal) -> Proof:
+        with contextlib.suppress(Rejected):
+            return take(side, make_step("zero"))
+        return finish(side)
+
     def put(part: Goal, pending: list[Term]) -> Proof:
         if not pending:
             return finish(part)
@@ -136,7 +160,7 @@ def with_known_calls(goal: Goal, calls: dict[Term, tuple[Term, dict[str, Any]]],
             make_step("combine", scale=ONE, instances=[instance]),
             make_step("replace", term=pending[0], by=value),
         )
-        return take(part, step, lambda side: take(side, use, finish), lambda rest: put(rest, pending[1:]))
+        return take(part, step, lambda side: take(side, use, cancelled), lambda rest: put(rest, pending[1:]))
 
     return written_out(goal, list(calls), lambda part: put(part, list(calls)))
 

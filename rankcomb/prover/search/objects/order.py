@@ -12,7 +12,7 @@ from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.search import sum_tactics
 from rankcomb.prover.search.objects import calls, facts, recursion, shifts, summands
 from rankcomb.prover.search.state import Attempt, Final, SearchState
-from rankcomb.prover.search.tactics import Proof, take
+from rankcomb.prover.search.tactics import Proof, by_case, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
 from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand, interior, open_sides
 from rankcomb.symbolic.algebra import fingerprint
@@ -26,7 +26,8 @@ NO_RECURSION = -1  # the focus of an induction that follows none
 
 def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
     """Uses of lemmas and of the hypothesis that make the goal simpler."""
-    if not any(facts.is_usable(fact, search.focus) for fact in goal.facts):
+    usable = [fact for fact in goal.facts if facts.is_usable(fact, search.focus)]
+    if not usable or (all(map(calls.gives_values, usable)) and not ranges_in(form)):
         return
     after = replace(search, has_used_a_fact=True)
     helpful = [use for use in facts.uses(goal, form, search.focus) if use.is_progress]
@@ -45,11 +46,17 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
         )
 
 
-def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
-    """Uses of facts, and steps that lose nothing, so that no other need be tried in their place."""
-    if known := calls.known_calls(goal, form, inductively=search.focus is not None):
+def _with_values(search: SearchState, goal: Goal, present: list[Term]) -> Iterator[Attempt]:
+    if known := calls.known_calls(goal, present, inductively=search.focus is not None):
         attempt = partial(calls.with_known_calls, goal, known, replace(search, has_used_a_fact=True).finish)
         yield Final(attempt) if all(value == ZERO for value, _ in known.values()) else attempt
+    elif case := calls.case_for_a_value(goal, present, inductively=search.focus is not None):
+        yield partial(by_case, goal, case, search.solve)
+
+
+def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
+    """Uses of facts, and steps that lose nothing, so that no other need be tried in their place."""
+    yield from _with_values(search, goal, calls_in(form))
     has_lemmas = any(facts.is_usable(fact, None) for fact in goal.facts)
     if has_lemmas:  # before the definitions change what a lemma speaks of
         yield from with_facts(search, goal, form)
@@ -65,6 +72,32 @@ def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Att
         yield from with_facts(search, goal, form)
     for case in open_sides(calls_in(form), interior(goal.region)):
         raise NeedsCase(case)
+
+
+def before_remainders(search: SearchState, goal: Goal) -> Iterator[Attempt]:
+    """What is better done for all classes at once. A recursion leads from one class to another."""
+    yield from _with_values(
+        search, goal, [part for part in calls.outer_parts(goal.expression) if part.op == "call"]
+    )
+    if search.may_induct and search.focus is None and not search.has_used_a_fact:
+        yield from search.in_shares(iter(_along_recursions(search, goal, None)[:1]))
+
+
+def _along_recursions(search: SearchState, goal: Goal, form: Form | None) -> list[Attempt]:
+    inner, first = search.within_induction(), search.first_variable(goal)
+    return [
+        partial(
+            recursion.by_recursion,
+            goal,
+            group,
+            level,
+            inner.solve,
+            replace(inner, focus=group, standardises=True).finish,
+        )
+        for group, level in recursion.leading_measures(goal, form)
+        if (first is None or first in level.variables)
+        and not (group == search.focus and _is_as_before(search, goal))
+    ]
 
 
 def inner_cases(search: SearchState, goal: Goal) -> Iterator[Attempt]:
@@ -121,19 +154,7 @@ def _inductions(
 ) -> Iterator[Attempt]:
     inner, first = search.within_induction(), search.first_variable(goal)
     solve, finish = inner.solve, inner.finish
-    along = [
-        partial(
-            recursion.by_recursion,
-            goal,
-            group,
-            level,
-            solve,
-            replace(inner, focus=group, standardises=True).finish,
-        )
-        for group, level in recursion.leading_measures(goal, form)
-        if (first is None or first in level.variables)
-        and not (group == search.focus and _is_as_before(search, goal))
-    ]
+    along = _along_recursions(search, goal, form)
     # The function's own recursion comes first where it gives no short relation in one variable.
     is_led = any(call.kinds.count("i") > 1 or recursion.recurs_through_a_sum(call) for call in calls_in(form))
     yield from along * is_led

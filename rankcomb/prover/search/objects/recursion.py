@@ -31,7 +31,11 @@ def _potential(term: Term, region: Region) -> Polynomial | None:
     return parts[0] if len(parts) == 1 else (parts[0] + ROOM) * (parts[0] + ROOM) + parts[1]
 
 
-def _calls(goal: Goal, form: Form) -> Iterator[tuple[Term, Region, Summand | None]]:
+def _calls(goal: Goal, form: Form | None) -> Iterator[tuple[Term, Region, Summand | None]]:
+    """Without a normal form, only those that stand outside every sum."""
+    if form is None:
+        yield from ((part, goal.region, None) for part in outer_parts(goal.expression) if part.op == "call")
+        return
     yield from ((term, goal.region, None) for term in calls_in(form))
     for summand in summands_of(goal):
         yield from (
@@ -39,8 +43,11 @@ def _calls(goal: Goal, form: Form) -> Iterator[tuple[Term, Region, Summand | Non
         )
 
 
-def leading_measures(goal: Goal, form: Form) -> list[tuple[int, Polynomial]]:
-    """For each recursion in the goal, the measure at its highest calls. Those in more arguments come first."""
+def leading_measures(goal: Goal, form: Form | None) -> list[tuple[int, Polynomial]]:
+    """For each recursion in the goal, the measure at its highest calls.
+
+    Those in more arguments come first.
+    """
     found: list[tuple[int, Polynomial]] = []
     for term, region, _ in _calls(goal, form):
         level = _potential(term, region)
