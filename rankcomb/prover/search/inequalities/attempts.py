@@ -124,12 +124,8 @@ class PropertySearch:
         for side in sides:
             if case := halving(region, side, THIN):
                 raise NeedsCase(case)
-        if vanishing := calls.vanishing_calls(goal, form):
-            yield Final(
-                partial(
-                    calls.without_vanishing, goal, vanishing, self.solve, partial(cleared, then=self.solve)
-                )
-            )
+        if known := calls.known_calls(goal, calls_in(form), inductively=False):
+            yield Final(partial(calls.with_known_calls, goal, known, partial(cleared, then=self.solve)))
         if due := calls_to_expand(form, region):
             for call in due:
                 branch(call, normaliser)  # for the cases that it needs
