@@ -71,7 +71,7 @@ class SearchState(ABC):
     focus: int | None = None  # the recursion whose calls the hypothesis is to remove
     used: frozenset[str] = frozenset()  # instances of facts that must not be undone
     has_used_a_fact: bool = False  # since the last induction
-    depth: int = 0
+    path: tuple[Goal, ...] = ()  # the goals above this one
     inductions: int = 0
     detours: int = 0
     shares: list[Attempt] = field(

@@ -48,9 +48,11 @@ class Search(SearchState):
         check_time()
         if goal.shows != IS_ZERO:
             return PropertySearch(replace(self, induct=None).solve, self.sample, self.induct).solve(goal)
-        if self.depth > MAX_DEPTH:
+        if len(self.path) > MAX_DEPTH:
             raise Stuck("the cases go too deep")
-        deeper = replace(self, depth=self.depth + 1)
+        if goal in self.path:
+            raise Stuck("the steps go round in a circle")
+        deeper = replace(self, path=(*self.path, goal))
         return settle(goal, deeper.solve) or deeper.first_of(goal, deeper._attempts(goal))
 
     def _attempts(self, goal: Goal) -> Iterator[Attempt]:
