@@ -119,6 +119,8 @@ def _eliminations(
     instance, region = instantiated(goal.facts[position], values), goal.region.where(*conditions)
     for relate in (None, related)[: 1 + mentions(instance, "sum")]:
         module = ShiftModule(interior(region), relate=relate, guesses=False)
+        if mentions(instance, "product"):
+            module.form(instance)  # the shortest product comes first, so that longer ones are its multiples
         mine, theirs = module.reduced([module.form(goal.expression), module.form(instance)])
         before, is_found = _difficulty(mine, focus), False
         for atoms, ratio in theirs.terms.items():

@@ -167,7 +167,7 @@ def _inductions(
             )
     yield from along * (not is_led)
     for shift, *others in shifts.shift_sets(goal, form, 1, first):
-        if not others:
+        if not others and not (search.focus == NO_RECURSION and _is_as_before(search, goal)):
             yield partial(
                 shifts.by_step_back,
                 goal,
