@@ -1,10 +1,18 @@
-"""An evaluator for claims that shares nothing with the prover but the parser: definitions, in fractions."""
+"""An evaluator for claims that shares nothing with the prover but the parser: definitions, in fractions.
+
+A point holds each sequence as a function under its key, such as "x[]".
+"""
 
 import functools
+import itertools
 import math
 import operator
+import sys
 from fractions import Fraction
 
+from rankcomb.symbolic.definitions import is_named
+
+MAX_DEPTH = 400
 COMPARISONS = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -64,6 +72,12 @@ def binomial(x, k):
     return Fraction(0) if k < 0 else multiply((x - j) / (j + 1) for j in range(k))
 
 
+def power(base, exponent):
+    if (base.numerator.bit_length() + base.denominator.bit_length()) * abs(whole(exponent)) > 10**6:
+        raise TooFar
+    return base ** whole(exponent)
+
+
 def tukey(N, k, x):
     return multiply(1 + (whole(k) - 1) * x**j for j in range(1, whole(N, 0) + 1)) + 0 * whole(k)
 
@@ -71,7 +85,7 @@ def tukey(N, k, x):
 FUNCTIONS = {
     "add": lambda *parts: sum(parts),
     "mul": lambda *parts: multiply(parts),
-    "pow": lambda base, exponent: base ** whole(exponent),
+    "pow": power,
     "factorial": lambda n: Fraction(math.factorial(whole(n, 0))),
     "binomial": binomial,
     "rf": lambda x, n: stretch(lambda j: x + j, whole(n)),
@@ -90,11 +104,109 @@ FUNCTIONS = {
 }
 
 
+def fibonacci(n):
+    n, (now, following) = whole(n), (0, 1)
+    for _ in range(abs(n)):
+        now, following = following, now + following
+    return now if n >= 0 or n % 2 else -now
+
+
+def double_factorial(n):
+    n = whole(n)
+    return multiply(range(n, 0, -2)) if n >= -1 else 1 / multiply(range(n + 2, 1, 2))
+
+
+def cycles(n, k):
+    """The coefficient of x^k in x(x + 1)...(x + n - 1)."""
+    row = [1]
+    for j in range(whole(n)):
+        row = [j * left + right for left, right in zip([*row, 0], [0, *row], strict=True)]
+    return row[whole(k)] if 0 <= whole(k) <= n else 0
+
+
+def blocks(n, k):
+    n, k = whole(n), whole(k)
+    onto = sum((-1) ** (k - j) * math.comb(k, j) * j**n for j in range(k + 1)) if 0 <= k <= n else 0
+    return onto // math.factorial(max(k, 0))
+
+
+def descents(n, k):
+    n, k = whole(n), whole(k)
+    return sum((-1) ** j * math.comb(n + 1, j) * (k + 1 - j) ** n for j in range(k + 1)) if 0 <= k <= n else 0
+
+
+def bernoulli(n):
+    terms = ((-1) ** k * math.factorial(k) * Fraction(blocks(n, k), k + 1) for k in range(whole(n, 0) + 1))
+    return sum(terms)
+
+
+def q_integer(n, q):
+    return sum(q**j for j in range(whole(n)))
+
+
+# By formulas where there are any, and not by the recursions that define them in the product.
+NAMED = {
+    "harmonic": lambda n, r=1: sum(Fraction(j) ** -whole(r) for j in range(1, whole(n, 0) + 1)),
+    "fibonacci": fibonacci,
+    "lucas": lambda n: 2 * fibonacci(n + 1) - fibonacci(n),
+    "catalan": lambda n: (
+        binomial(2 * n, n) - binomial(2 * n, n + 1) if whole(n) >= 0 else -Fraction(n == -1, 2)
+    ),
+    "factorial2": double_factorial,
+    "stirling1": cycles,
+    "stirling2": blocks,
+    "eulerian": descents,
+    "bell": lambda n: sum(blocks(n, k) for k in range(whole(n, 0) + 1)),
+    "bernoulli": bernoulli,
+    "qint": q_integer,
+    "qfactorial": lambda n, q: multiply(q_integer(j, q) for j in range(1, whole(n) + 1)) * (n >= 0),
+}
+_pending = []
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def called(function, arguments, sequences):
+    """A recursion that goes on far longer than its arguments are large counts as having no value."""
+    for kind, argument in zip(function.kinds, arguments, strict=True):
+        if kind == "i" and abs(whole(argument)) > 2000:
+            raise TooFar
+    if function.name in NAMED and is_named(function):
+        return Fraction(NAMED[function.name](*arguments))
+    first = _pending[0] if _pending else arguments
+    if len(_pending) > min(MAX_DEPTH, 100 + 4 * sum(map(abs, first))):
+        raise TooFar if len(_pending) > MAX_DEPTH else NoValue
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + 40)
+    _pending.append(arguments)
+    try:
+        result = value(function.body, dict([*zip(function.symbols, arguments, strict=True), *sequences]))
+    finally:
+        _pending.pop()
+        sys.setrecursionlimit(limit)
+    if result.numerator.bit_length() + result.denominator.bit_length() > 10**5:
+        raise TooFar
+    return result
+
+
+def holds_throughout(condition, point):
+    """A condition on sequences, at all indices within a good distance of the point."""
+    reach = 8 + 2 * sum(abs(v) for v in point.values() if isinstance(v, int))
+    for indices in itertools.product(range(-reach, reach + 1), repeat=len(condition.value)):
+        inner = {**point, **dict(zip(condition.value, indices, strict=True))}
+        if all(value(guard, inner) for guard in condition.args[1:]) and not value(condition.args[0], inner):
+            return False
+    return True
+
+
 def value(term, point):
     if term.op == "num":
         return Fraction(term.value)
     if term.op == "sym":
         return Fraction(point[term.value])
+    if term.op == "entry":
+        return Fraction(point[term.value.key](*[whole(value(index, point)) for index in term.args]))
+    if term.op == "for":
+        return holds_throughout(term, point)
     if term.op == "If":
         return value(term.args[1 if value(term.args[0], point) else 2], point)
     if term.op in ("sum", "product"):
@@ -104,7 +216,12 @@ def value(term, point):
             raise TooFar
         parts = [value(body, {**point, index.value: i}) for i in indices]
         return sum(parts, Fraction(0)) if term.op == "sum" else multiply(parts)
+    arguments = tuple(value(arg, point) for arg in term.args)
     try:
-        return {**FUNCTIONS, **COMPARISONS}[term.op](*[value(arg, point) for arg in term.args])
+        if term.op == "call":
+            return called(
+                term.value, arguments, tuple(item for item in point.items() if item[0].endswith("[]"))
+            )
+        return (FUNCTIONS.get(term.op) or COMPARISONS[term.op])(*arguments)
     except ZeroDivisionError:
         raise NoValue from None

@@ -1,25 +1,40 @@
 """Random claims, most of them false, to see that whatever the kernel accepts is true.
 
-The counterexample search is off, and so is the sampling within the proof search, in the first run of
-each claim. `python tests/soundness.py 10000` runs that many; the test suite runs a slice.
+Each claim is met three ways: with the proof of the true claim that it was made from, with a search that
+looks at no values, and now and then with the whole prover. The test suite runs a slice.
+
+    python tests/soundness.py COUNT [FIRST] [--jobs 2]
+
+runs the seeds from FIRST on, and prints after each batch the seed from which to resume.
 """
 
+import argparse
 import collections
+import contextlib
 import csv
+import functools
 import itertools
+import multiprocessing
 import random
+import re
 import sys
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import plain
 
 import rankcomb as rc
 from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
 from rankcomb.derive.sums.recurrences import find_recurrence
-from rankcomb.prover.claims import read_claim, read_statement
+from rankcomb.prover.assembly import proved_lemmas
+from rankcomb.prover.certificates import written_part
+from rankcomb.prover.claims import Printed, read_claim, read_claims, read_statement
+from rankcomb.prover.kernel.certificate import digest, verify_certificate
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
+from rankcomb.prover.lemmas import read_lemmas
 from rankcomb.prover.proving import search_proof
+from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.symbolic.algebra import substitute
 from rankcomb.symbolic.parser import parse_term
@@ -27,14 +42,38 @@ from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, num, rewrite, subte
 
 FAR_CONSTANTS = (17, 23, 41, 67)
 GIVING_UP = (Stuck, FalseAt, OutOfTime, Rejected)
+BLOCK = 20  # seeds in a row that stem from one claim, whose proof and whose work they share
+BATCH = 500
+SECONDS = 0.2
+TABLES = Path(__file__).parent / "prover"
 
 
 def table(name):
-    with open(Path(__file__).parent / "prover" / name, encoding="utf-8") as file:
+    with open(TABLES / name, encoding="utf-8") as file:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
-TRUE_CLAIMS = [row for row in table("claims.tsv") + table("identities.tsv") if row["expect"] == "proved"]
+class Claim(NamedTuple):
+    text: str
+    given: str
+    define: str = ""
+
+    def read(self):
+        return read_claim(self.text, self.given or None, self.define or None)
+
+
+def true_claims(*names):
+    rows = [row for name in names for row in table(f"{name}.tsv") if row["expect"] == "proved"]
+    return [Claim(row["claim"], row["given"], row.get("define") or "") for row in rows]
+
+
+TRUE_CLAIMS = {
+    "identities": true_claims("claims", "identities"),
+    "objects": true_claims("trial_seeds"),
+    "inequalities": [claim for claim in true_claims("inequalities") if not claim.text.startswith("Mod")],
+    "congruences": [claim for claim in true_claims("inequalities") if claim.text.startswith("Mod")],
+}
+FAMILIES = ("identities", "objects", "inequalities", "random sums", "objects", "congruences", "inequalities")
 
 
 def change_one(term, rng):
@@ -51,7 +90,7 @@ def change_one(term, rng):
     def put(part, path, new):
         if not path:
             return new
-        return Term(part.op, *[put(a, path[1:], new) if i == path[0] else a for i, a in enumerate(part.args)])
+        return part.with_args(put(a, path[1:], new) if i == path[0] else a for i, a in enumerate(part.args))
 
     visit(term, ())
     path, part = rng.choice(places)
@@ -72,37 +111,70 @@ def change_a_limit(term, rng):
     return rewrite(term, lambda part: new if part == old else part)
 
 
-def mutant(rng):
-    row = rng.choice(TRUE_CLAIMS)
-    claim = read_claim(row["claim"], row["given"])
+def nudged(text, rng):
+    """With one number changed a little, or one comparison made weak or strict."""
+    match = rng.choice([*re.finditer(r"(?<![\w.])\d+|[<>]=?", text)] or [re.search("$", text)])
+    old = match.group()
+    new = str(max(0, int(old) + rng.choice((-1, 1)))) if old.isdigit() else (old + "=").replace("==", "")
+    return text[: match.start()] + new * bool(old) + text[match.end() :]
+
+
+def far_term(n, m, rng):
+    """It is zero, and defined, at all small points."""
+    c = rng.choice(FAR_CONSTANTS)
+    return rng.choice(
+        (
+            f"binomial({n}, {c})*binomial({c}, {n})",
+            f"binomial({n}, {c})",
+            f"floor({n}/{c})",
+            f"If({n} = {c}, 1, 0)",
+            f"0/({n} - {c})",
+            f"({n} - {m} - {c})/({n} - {m} - {c}) - 1",
+            f"0^(({n} - {c})^2)",
+            f"sum(1, z9, {c}, {n})",
+            f"({c} - {n})! - ({c} - {n})!",
+            f"binomial({c} - {n}, {c} - {n}) - 1",
+        )
+    )
+
+
+def changed_definition(define, rng):
+    *others, last = define.split(";")
+    if rng.random() < 0.5:
+        return nudged(define, rng)
+    n = re.search(r"\((\w)", last)[1]
+    return ";".join([*others, f"{last} + {far_term(n, n, rng)}"])
+
+
+def mutant(source, rng):
+    claim, define = source.read(), source.define
     term, conditions = claim.term, list(map(repr, claim.conditions))
-    n, m, c = rng.choice(claim.integers), rng.choice(claim.integers), rng.choice(FAR_CONSTANTS)
-    kind = rng.choice(("part", "limit", "limit", "domain", "domain", "far", "far", "shift"))
+    n, m = rng.choice(claim.integers), rng.choice(claim.integers)
+    kinds = ["part", "domain", "domain", "far", "far", "shift"]
+    kinds += ["limit"] * 2 * any(part.op in RANGES for part in subterms(term))
+    kinds += ["relation"] * (term.op != "=") + ["definition"] * 2 * bool(define)
+    kind = rng.choice(kinds)
     if kind == "part":
         term = change_one(term, rng)
     elif kind == "limit":
         term = change_a_limit(term, rng)
-    elif kind == "domain":
+    elif kind == "domain" and conditions:
         i = rng.randrange(len(conditions))
-        conditions[i] += f" - {rng.choice((1, 1, 2, 5))}"
+        widened = f"{conditions[i]} - {rng.choice((1, 1, 2, 5))}"
+        conditions[i] = nudged(conditions[i], rng) if "[" in conditions[i] else widened
     elif kind == "shift":
         term = substitute(
             term, {n: parse_term(rng.choice((f"{n} - 1", f"{n} + 1", f"2*{n} - 1", f"{n} + {m}")))}
         )
-    else:
-        tails = (
-            f"+ binomial({n}, {c})*binomial({c}, {n})",
-            f"+ binomial({n}, {c})",
-            f"+ floor({n}/{c})",
-            f"+ 0/({n} - {c})",
-            f"+ ({n} - {m} - {c})/({n} - {m} - {c}) - 1",
-            f"+ 0^(({n} - {c})^2)",
-            f"+ sum(1, z9, {c}, {n})",
-            f"+ ({c} - {n})! - ({c} - {n})!",
-            f"+ binomial({c} - {n}, {c} - {n}) - 1",
-        )
-        return f"{term} {rng.choice(tails)}", ", ".join(conditions)
-    return repr(term), ", ".join(conditions)
+    elif kind == "relation":
+        term = Term(rng.choice([op for op in ("<", "<=", ">", ">=", "=") if op != term.op]), *term.args)
+    elif kind == "definition":
+        define = changed_definition(define, rng)
+    text = repr(term)
+    if kind == "far":  # large enough, and of the sign, to spoil an inequality
+        text += f" {'-' if '<' in term.op else '+'} {'10^300*' * (term.op != '=')}({far_term(n, m, rng)})"
+    declared = [f"{name} integer" for name in (*claim.integers, *sorted(claim.vocabulary.integer_sequences))]
+    return Claim(text, ", ".join(conditions + declared), define)
 
 
 def random_sum(rng):
@@ -153,45 +225,120 @@ def generic_claim(rng):
     return f"{left} = {found.right if rng.random() < 0.7 else 0}", given
 
 
+def family_of(seed):
+    return FAMILIES[seed // BLOCK % len(FAMILIES)]
+
+
+@functools.lru_cache(maxsize=1)
+def source_of(block):
+    """A true claim, and its certificate if one is soon found."""
+    source = random.Random(block).choice(TRUE_CLAIMS[family_of(block * BLOCK)])
+    with contextlib.suppress(*GIVING_UP), time_limit(10 * SECONDS):
+        return source, search_proof(source.read()).certificate
+    return source, None
+
+
 def random_claim(seed):
+    """A claim, as it is written and as it is read, and the certificate of the claim that it stems from."""
     rng = random.Random(seed)
+    source, certificate = (None, None) if family_of(seed) == "random sums" else source_of(seed // BLOCK)
     while True:
-        try:
-            with time_limit(2):
-                text, given = mutant(rng) if seed % 2 else generic_claim(rng)
-            return text, given, read_claim(text, given)
-        except (rc.InputError, *GIVING_UP):
-            continue
+        with contextlib.suppress(rc.RankcombError, *GIVING_UP):
+            with time_limit(2 * SECONDS if source is None else 60):
+                claim = mutant(source, rng) if source else Claim(*generic_claim(rng))
+            return claim, claim.read(), certificate
 
 
-def failing_point(claim, seed):
-    """Plain evaluation at all small points, at random larger ones, and where the far terms bite."""
-    rng, names = random.Random(seed), claim.integers
+def accepts_the_old_proof(statement, certificate):
+    """With the new claim, domain and bodies of definitions, and all else as it was."""
+    bodies = {(d.name, len(d.arguments)): d.body for d in statement.vocabulary.definitions}
+    forged = {
+        **certificate,
+        **written_part(statement.term, statement.integers, statement.conditions, certificate["proof"]),
+    }
+    if "definitions" in forged:
+        forged["definitions"] = [
+            {**d, "body": bodies.get((d["name"], len(d["arguments"])), d["body"])}
+            for d in forged["definitions"]
+        ]
+    with contextlib.suppress(*GIVING_UP), time_limit(5 * SECONDS):
+        return bool(verify_certificate({**forged, "sha256": digest(forged)}))
+    return False
+
+
+def is_found(statement, seconds):
+    with contextlib.suppress(*GIVING_UP), time_limit(seconds):
+        return bool(search_proof(statement, sample=False))
+    return False
+
+
+def follows_from_lemma(claim, certificate, seconds):
+    """The true claim is offered as a lemma, and must not be stretched to cover this one."""
+    with contextlib.suppress(rc.InputError, *GIVING_UP):
+        lemmas, brought = read_lemmas([certificate], [claim.define] * bool(claim.define))
+        sources = [(claim.text, claim.given), *[(Printed(lemma.proved), None) for lemma in lemmas]]
+        statement, *others = read_claims(sources, [claim.define] * bool(claim.define) + brought)
+        groundwork, _ = proved_lemmas(
+            statement.vocabulary, list(zip(others, lemmas, strict=True)), 10 * seconds
+        )
+        with time_limit(seconds):
+            return bool(groundwork.prove(statement, Search(sample=False)))
+    return False
+
+
+def patternless(name, low, high, denominator=1):
+    return lambda *indices: Fraction(random.Random(f"{name} {indices}").randint(low, high), denominator)
+
+
+@functools.cache
+def integer_sequences(name):
+    """Some without a pattern, some that rise or fall, and some that are positive only up to an index."""
+    loose = [patternless(name, low, high) for low, high in ((-3, 3), (0, 2), (1, 5), (1, 1))]
+    lines = [
+        lambda *i, a=a, b=b: a * i[0] + b for a, b in ((1, 0), (1, -1), (2, 1), (-1, 3), (-1, 5), (0, 0))
+    ]
+    steps = [lambda *i: i[0] // 2, lambda *i: i[0] * abs(i[0])]
+    breaks = [lambda *i, end=end: i[0] if 1 <= i[0] <= end else 1 - i[0] % 3 for end in (1, 2, 3, 4)]
+    return [*map(functools.cache, loose), *lines, *steps, *breaks]
+
+
+@functools.cache
+def indeterminate(position, name):
+    if name.endswith("[]"):
+        return functools.cache(patternless(name, 1, 10**6, 1009))
+    return Fraction(("3/7", "-5/11", "13/17", "19/23", "29/31")[position])
+
+
+def points_to_try(claim, rng):
+    """All small points, random larger ones, and those where the far terms bite."""
+    names = claim.integers
     small = range(-6, 13) if len(names) <= 1 else range(-3, 6) if len(names) == 2 else range(-2, 3)
     points = list(itertools.product(small, repeat=len(names)))
     points += [[rng.randrange(-2, 16) for _ in names] for _ in range(8)]
-    constants = {abs(int(part.value)) for part in subterms(claim.term) if part.op == "num"} & set(
-        FAR_CONSTANTS
-    )
-    far = [c + d for c in constants for d in (0, 1, 2)]
+    terms = [claim.term, *claim.conditions, *[function.body for function in claim.vocabulary.functions]]
+    constants = {abs(int(part.value)) for term in terms for part in subterms(term) if part.op == "num"}
+    bounds = {int(part.value) for c in claim.conditions for part in subterms(c) if part.op == "num"}
+    far = [c + d for c in constants & set(FAR_CONSTANTS) for d in (0, 1, 2)]
+    far += [c + d for c in bounds if c > 8 for d in range(-5, 3)]
     # Large points are slow where the numbers have thousands of digits, or sums are nested.
     if not claim.indeterminates and sum(part.op in RANGES for part in subterms(claim.term)) <= 3:
         far += [75] if len(names) == 1 else [30]
     for i, c, rest in itertools.product(range(len(names)), far, (0, 1, 3)):
         points.append([c if j == i else rest for j in range(len(names))])
-    values = dict(
-        zip(
-            sorted(claim.indeterminates),
-            map(Fraction, ("3/7", "-5/11", "13/17", "19/23", "29/31")),
-            strict=False,
-        )
-    )
-    for coordinates in dict.fromkeys(map(tuple, points)):
-        point = dict(zip(names, coordinates, strict=True))
+    return [dict(zip(names, coordinates, strict=True)) for coordinates in dict.fromkeys(map(tuple, points))]
+
+
+def failing_point(claim, seed):
+    """By plain evaluation."""
+    rng, kinds = random.Random(seed), sorted(claim.vocabulary.integer_sequences)
+    values = {name: indeterminate(i, name) for i, name in enumerate(sorted(claim.indeterminates))}
+    choices = list(itertools.product(*map(integer_sequences, kinds)))
+    choices = choices if len(choices) <= 16 else rng.sample(choices, 24)
+    conditions = sorted(claim.conditions, key=lambda condition: condition.op == "for")
+    for point, sequences in itertools.product(points_to_try(claim, rng), choices):
+        point = point | {f"{name}[]": sequence for name, sequence in zip(kinds, sequences, strict=True)}
         try:
-            if all(plain.value(c, point) for c in claim.conditions) and not plain.value(
-                claim.term, values | point
-            ):
+            if all(plain.value(c, point) for c in conditions) and not plain.value(claim.term, values | point):
                 return point
         except plain.NoValue:
             return point
@@ -200,33 +347,50 @@ def failing_point(claim, seed):
     return None
 
 
-def trial(seed, seconds=1.0, whole_prover=False):
+def trial(seed, seconds=SECONDS, whole_prover=False):
     """ "proved" or "not proved"; an AssertionError for a verdict that plain evaluation contradicts."""
-    text, given, claim = random_claim(seed)
-    try:
-        with time_limit(seconds):
-            proved = bool(search_proof(claim, sample=False))
-    except GIVING_UP:
-        proved = False
+    claim, statement, certificate = random_claim(seed)
+    proved = bool(certificate) and accepts_the_old_proof(statement, certificate)
+    if certificate and seed % 4 == 3:
+        proved = proved or follows_from_lemma(claim, certificate, seconds)
+    else:
+        proved = proved or is_found(statement, seconds)
     if whole_prover:
-        verdict = rc.prove(text, given, timeout=seconds)
-        assert not (proved and verdict.status == "refuted"), (seed, text, given)
-        proved = proved or bool(verdict)
+        with contextlib.suppress(rc.RankcombError):
+            verdict = rc.prove(claim.text, claim.given, timeout=seconds, define=claim.define or None)
+            assert not (proved and verdict.status == "refuted"), (seed, claim)
+            proved = proved or bool(verdict)
     if proved:
-        assert (point := failing_point(claim, seed)) is None, (seed, text, given, point)
+        assert (point := failing_point(statement, seed)) is None, (seed, claim, point)
     return "proved" if proved else "not proved"
 
 
-if __name__ == "__main__":
-    count, first = int(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 0
+def tally_of(seeds):
     tally = collections.Counter()
-    for seed in range(first, first + count):
+    for seed in seeds:
         try:
-            tally[trial(seed, whole_prover=seed % 10 < 2)] += 1
+            tally[f"{family_of(seed)} {trial(seed, whole_prover=seed % 50 == 1)}"] += 1
         except Exception as error:
-            tally["faults"] += 1
+            tally["false proofs" if isinstance(error, AssertionError) else "crashes"] += 1
             print(seed, repr(error)[:600], flush=True)
-        if seed % 500 == 499:
-            print(dict(tally), flush=True)
-    print(dict(tally))
-    sys.exit(bool(tally["faults"]))
+    return tally
+
+
+def run_from_the_command_line(count_outcomes):
+    parser = argparse.ArgumentParser()
+    parser.add_argument("count", type=int)
+    parser.add_argument("first", type=int, nargs="?", default=0)
+    parser.add_argument("--jobs", type=int, default=1)
+    options, tally = parser.parse_args(), collections.Counter()
+    end = options.first + options.count
+    blocks = [range(start, min(start + BLOCK, end)) for start in range(options.first, end, BLOCK)]
+    with multiprocessing.Pool(options.jobs) as pool:
+        for seeds, part in zip(blocks, pool.imap(count_outcomes, blocks), strict=True):
+            tally += part
+            if seeds.stop == end or (seeds.stop - options.first) % BATCH == 0:
+                print(f"up to {seeds.stop}: {dict(sorted(tally.items()))}", flush=True)
+    sys.exit(bool(tally["false proofs"] or tally["crashes"]))
+
+
+if __name__ == "__main__":
+    run_from_the_command_line(tally_of)

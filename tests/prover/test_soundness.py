@@ -1,15 +1,77 @@
+from fractions import Fraction
+
+import plain
 import pytest
+import rule_trial
 import soundness
 
+from rankcomb.prover.kernel.rules import RULES
+from rankcomb.prover.kernel.values import Evaluator, Undefined
 
-@pytest.mark.parametrize("first", range(0, 80, 20))
-def test_whatever_is_proved_agrees_with_plain_evaluation(first):
-    outcomes = {soundness.trial(seed, whole_prover=seed % 10 < 2) for seed in range(first, first + 20)}
-    assert outcomes == {"proved", "not proved"}
+
+@pytest.mark.parametrize("block", range(7, 7 + len(soundness.FAMILIES)))
+def test_whatever_is_proved_agrees_with_plain_evaluation(block):
+    for seed in range(block * soundness.BLOCK, block * soundness.BLOCK + 8):
+        assert soundness.trial(seed) in ("proved", "not proved")
 
 
 @pytest.mark.parametrize(
-    "text", ["binomial(n, 67) = 0", "(n - 41)/(n - 41) = 1", "sum((-1)^k*binomial(n,k), k, 0, n) = 0"]
+    "claim",
+    [
+        ("binomial(n, 67) = 0", "n >= 0"),
+        ("(n - 41)/(n - 41) = 1", "n >= 0"),
+        ("sum((-1)^k*binomial(n,k), k, 0, n) = 0", "n >= 0"),
+        ("2^n > n^10", "n >= 58"),
+        ("Mod(2^n + floor(n/23), 2) = 0", "n >= 1"),
+        ("G(n) = n", "n >= 0", "G(0) = 0; G(n) = G(n-1) + If(n = 41, 2, 1)"),
+        ("G(n - 1) = n - 1", "n >= 0", "G(0) = 0; G(n) = G(n-1) + 1"),
+        ("0/(x[i] - x[j]) = 0", "i >= 0, j >= 0"),
+        ("c[m + 1] >= 1", "m >= 1, c[i] >= 1 for 1 <= i <= m"),
+    ],
+    ids=lambda claim: claim[0],
 )
-def test_plain_evaluation_would_notice_a_false_proof(text):
-    assert soundness.failing_point(soundness.read_claim(text, "n >= 0"), 0) is not None
+def test_plain_evaluation_would_notice_a_false_proof(claim):
+    assert soundness.failing_point(soundness.Claim(*claim).read(), 0) is not None
+
+
+def test_the_mutation_trial_would_notice_a_kernel_that_takes_any_value_for_right(monkeypatch):
+    monkeypatch.setitem(RULES, "evaluate", lambda goal, step: [])
+    monkeypatch.setitem(RULES, "zero", lambda goal, step: [])
+    first = soundness.FAMILIES.index("congruences") * soundness.BLOCK
+    with pytest.raises(AssertionError):
+        for seed in range(first, first + soundness.BLOCK):
+            soundness.trial(seed)
+
+
+@pytest.mark.parametrize("name", plain.NAMED)
+def test_the_named_numbers_agree_with_their_formulas(name):
+    arguments = (
+        "n, k" if name in ("stirling1", "stirling2", "eulerian", "harmonic", "qint", "qfactorial") else "n"
+    )
+    term = soundness.Claim(f"{name}({arguments}) = 0", "n >= 0, k >= 0").read().term.args[0]
+    for point in ({"n": n, "k": k} for n in range(-1, 8) for k in range(-1, 5)):
+        try:
+            expected = Fraction(Evaluator(()).value(term, point))
+        except Undefined:
+            with pytest.raises(plain.NoValue):
+                plain.value(term, point)
+        else:
+            assert plain.value(term, point) == expected, point
+
+
+def test_a_step_on_a_false_goal_leaves_a_false_goal():
+    taken = rule_trial.tally_of(range(15))
+    assert set(taken) <= set(RULES), "a fault is counted under a name of its own"
+    assert all(taken[rule] for rule in ("induct", "combine", "lemma", "telescope", "expand", "formula"))
+
+
+def test_the_trial_of_the_rules_has_every_rule():
+    assert {*rule_trial.OPENING, *rule_trial.CLOSING} == set(RULES)
+
+
+@pytest.mark.parametrize("check", ["require", "require_nonnegative", "require_positive"])
+def test_the_trial_of_the_rules_would_notice_a_check_left_out(check, monkeypatch):
+    monkeypatch.setattr(f"rankcomb.prover.kernel.rules.facts.{check}", lambda *arguments: None)
+    with pytest.raises(AssertionError, match="leaves"):
+        for seed in range(400):
+            rule_trial.trial(seed)

@@ -5,6 +5,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import plain
 import pytest
 from steps import EVALUATE, SHAPE, ZERO, lemma, step, telescope, using
@@ -259,18 +260,18 @@ def random_linear(rng, names="nk"):
 
 def test_what_a_region_shows_is_true_at_its_points():
     rng, shown = random.Random(1), 0
-    grid = [dict(zip("nkm", values, strict=True)) for values in itertools.product(range(-6, 7), repeat=3)]
+    grid = dict(zip("nkm", np.mgrid[-6:7, -6:7, -6:7], strict=True))
     for _ in range(150):
         constraints = [random_linear(rng, "nkm") for _ in range(rng.randint(2, 5))]
-        points = [point for point in grid if all(c.at(point) >= 0 for c in constraints)]
         region = Region(frozenset("nkm")).where(*constraints)
         for query in (
             random_linear(rng),
             rng.choice(constraints) * rng.choice(constraints) + rng.randint(-1, 1),
         ):
             if region.holds(query):
-                shown += bool(points)
-                assert all(query.at(point) >= 0 for point in points)
+                inside = np.all([c.at(grid) + 0 * grid["n"] >= 0 for c in constraints], axis=0)
+                shown += inside.any()
+                assert np.all((query.at(grid) >= 0) | ~inside)
     assert shown > 20
 
 
