@@ -32,7 +32,8 @@ _NO_FORMULA = "no formula came from telescoping, from a recurrence, or from fitt
 
 def enclosing_region(statement: Statement) -> Region:
     """One region around the domain, from its polynomial inequalities."""
-    plain = [c for c in statement.conditions if c.op != "!=" and as_polynomial(sub(*c.args)) is not None]
+    comparisons = [c for c in statement.conditions if c.op != "!=" and not mentions(c, "entry")]
+    plain = [c for c in comparisons if as_polynomial(sub(*c.args)) is not None]
     return domain_regions(statement.integers, plain, statement.term.free)[0]
 
 
@@ -112,6 +113,9 @@ class _Piece:
             if not self.fits_values:
                 raise Stuck(_NO_FORMULA)
             found = self._fitted(found)
+        elif self.merge and mentions(found, "call"):  # named numbers have many spellings
+            with contextlib.suppress(Rejected):
+                found = min(found, fitted(found, self.region) or found, key=lambda term: len(repr(term)))
         return shortest(found, self.region) if self.merge else simplified(found, self.region)
 
     def _fitted(self, term: Term) -> Term:

@@ -59,9 +59,7 @@ class Derivation:
         for left, right in self._equations():
             if isinstance(right, sp.Piecewise):
                 lines.append(f"{sympy_text(left)} =")
-                lines += [
-                    f"  {sympy_text(value)}   {_in_words(condition)}" for value, condition in right.args
-                ]
+                lines += _cases(right, "  ")
             else:
                 lines.append(f"{sympy_text(left)} = {sympy_text(right)}")
         if self.left_open:
@@ -82,6 +80,15 @@ class Derivation:
     def _repr_latex_(self) -> str:
         standing = prose_latex(repr(self).splitlines()[-1]) if self else ""
         return rf"$\displaystyle {self.to_latex()} \qquad {standing}$"
+
+
+def _cases(piecewise: sp.Piecewise, indent: str) -> Iterator[str]:
+    for value, condition in piecewise.args:
+        if isinstance(value, sp.Piecewise):
+            yield f"{indent}{_in_words(condition)}:"
+            yield from _cases(value, indent + "  ")
+        else:
+            yield f"{indent}{sympy_text(value)}   {_in_words(condition)}"
 
 
 def _in_words(condition: sp.Basic) -> str:

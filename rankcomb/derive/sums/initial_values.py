@@ -127,8 +127,9 @@ def _proved(recursion: Recursion, prove: Prover) -> tuple[Recursion, dict[Term, 
     """Part 0 of the claim is the recurrence, and each later part an initial value."""
     claim, region = recursion.claim, enclosing_region(recursion.statement)
     initial, equations = {}, [claim.term.args]
+    on_place = [c for c in recursion.statement.conditions if c.op != "for" and recursion.name in c.free]
     for place in dict.fromkeys(_places(recursion)):
-        within = [substitute(c, {recursion.name: place}) for c in recursion.statement.conditions]
+        within = [substitute(c, {recursion.name: place}) for c in on_place]
         if not (there := restricted(recursion.statement, recursion.at(place), within)).regions:
             continue
         initial[place] = _value(there)

@@ -95,7 +95,12 @@ class Problem:
         try:
             return self.reread(IN_ANSWERS)
         except InputError:  # the user's definitions hide some
-            return self
+            return self.reread(tuple(filter(self._can_call, IN_ANSWERS)))
+
+    def _can_call(self, text: str) -> bool:
+        with contextlib.suppress(InputError):
+            return bool(self.reread((text,)))
+        return False
 
     def _candidates(self, fits_values: bool) -> Iterator[Term]:
         """Where a lemma gives the value of a part, first with that."""

@@ -25,7 +25,7 @@ from rankcomb.numerics.rational_functions import evaluate_at
 from rankcomb.prover.claims import read_statement
 from rankcomb.prover.proving import prove
 from rankcomb.prover.verdict import Verdict
-from rankcomb.symbolic.face import Sum, qbinomial, rank_sum_gf, to_sympy
+from rankcomb.symbolic.face import Sum, qbinomial, rank_sum_gf, sympy_latex, sympy_text, to_sympy
 
 SUPPORTED = (
     "f(n, k, a) and qbinomial(n, k, a), where k or n - k is a number and n is linear in one symbol, "
@@ -55,19 +55,21 @@ class ProductForm:
 
     def __repr__(self) -> str:
         lines = [
-            f"  {self.n} = {r} mod {self.modulus}:  {product}" if self.modulus > 1 else f"  {product}"
+            f"  {self.n} = {r} mod {self.modulus}:  {sympy_text(product)}"
+            if self.modulus > 1
+            else f"  {sympy_text(product)}"
             for r, product in self.cases.items()
         ]
-        return "\n".join([f"{self.gf} =", *lines, self._standing()])
+        return "\n".join([f"{sympy_text(self.gf)} =", *lines, self._standing()])
 
     def _repr_latex_(self) -> str:
         rows = [
-            rf"{sp.latex(product)} & {sp.latex(self.n)} \equiv {r} \pmod{{{self.modulus}}}"
+            rf"{sympy_latex(product)} & {sympy_latex(self.n)} \equiv {r} \pmod{{{self.modulus}}}"
             for r, product in self.cases.items()
         ]
         cases = r"\begin{cases}" + r"\\".join(rows) + r"\end{cases}"
-        right = cases if self.modulus > 1 else sp.latex(self.expr)
-        return rf"$\displaystyle {sp.latex(self.gf)} = {right} \qquad \text{{{self.verdict.status}}}$"
+        right = cases if self.modulus > 1 else sympy_latex(self.expr)
+        return rf"$\displaystyle {sympy_latex(self.gf)} = {right} \qquad \text{{{self.verdict.status}}}$"
 
 
 def product_form(expr: Expression, given: Any = None, timeout: float | None = None) -> ProductForm:

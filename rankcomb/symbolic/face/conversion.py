@@ -15,7 +15,7 @@ from rankcomb.symbolic.face.building import to_sympy as to_sympy
 from rankcomb.symbolic.face.defined import IN_SYMPY, DefinedFunction, listed_definitions
 from rankcomb.symbolic.face.functions import GENERATING_FUNCTIONS
 from rankcomb.symbolic.parser import CLAIM_LIMITS, Head, parse_term
-from rankcomb.symbolic.terms import RELATIONS, SIGNATURES, Family, Term, num, sym
+from rankcomb.symbolic.terms import ONE, RELATIONS, SIGNATURES, ZERO, Family, Term, num, sym
 
 _OPS = {
     kind: op
@@ -132,8 +132,10 @@ def _call(expression: sp.Basic, args: Iterator[Term], definitions: Definitions) 
     if isinstance(expression, sp.bernoulli) and expression.args[1:] in ((), (0,)):
         _require_built_in(name, definitions)
         number = Term("call", n := next(args), value=Head(name, 1))
-        # sympy's is the Bernoulli polynomial at 1, and ours is that at 0.
-        return number if expression.args[1:] else Term("mul", Term("pow", num(-1), n), number)
+        # sympy's is the Bernoulli polynomial at 1, and ours is that at 0. They differ at n = 1 alone.
+        return (
+            number if expression.args[1:] else Term("add", number, Term("If", Term("=", n, ONE), ONE, ZERO))
+        )
     if IN_SYMPY.get(key) is not type(expression):
         known = dict.fromkeys([*SIGNATURES, *[name for name, _ in definitions.bodies]])
         raise UnsupportedError(

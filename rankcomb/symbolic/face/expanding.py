@@ -146,6 +146,13 @@ class ExpandingFunction(AppliedUndef):
         expr, symbols = _in_symbols(cls, len(values), integers)
         return _arithmetic(expr, dict(zip(symbols, values, strict=True)))
 
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    def _sympyrepr(self, printer: Any) -> str:
+        return f"{self.name}({printer.reprify(self.args, ', ')})"
+
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         text = self._typeset(*[printer._print(arg) for arg in self.args])
         return text if exp is None else f"{{{text}}}^{{{exp}}}"

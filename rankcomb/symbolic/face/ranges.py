@@ -57,7 +57,9 @@ class _Range(Twin):
             return written_out(self.func(term, (index, low, high))).doit(**hints)
         naturals = {s: sp.Dummy(nonnegative=True) for s in self.free_symbols if s.is_nonnegative is None}
         found = _never_reversed(self, naturals).doit(**hints)
-        return self if found.has(self.original) else found
+        if found.has(self.original) and found.atoms(sp.Max) - self.atoms(sp.Max):
+            return self
+        return found.replace(lambda part: type(part) is self.original, lambda part: self.func(*part.args))
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:

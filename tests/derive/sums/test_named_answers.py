@@ -18,6 +18,7 @@ DERANGEMENTS = "D(0) = 1; D(1) = 0; D(n) = (n-1)*(D(n-1) + D(n-2))"
         ("sum(harmonic(k)/k, k, 1, n)", None, "(harmonic(n)^2 + harmonic(n,2))/2"),
         ("sum(binomial(n,k)*fibonacci(k), k, 0, n)", None, "fibonacci(2n)"),
         ("T(n,k)", "T(0,0) = 1; T(0,k) = 0; T(n,k) = k*T(n-1,k) + T(n-1,k-1)", "stirling2(n,k)"),
+        ("sum(fibonacci(k)^2, k, 0, n)", None, "fibonacci(n)*fibonacci(n+1)"),
         ("T(n)", TOWERS, "2^n - 1"),
         ("T(n)", "T(0) = 0; T(n) = x*T(n-1) + 1", "(1 - x^n)/(1 - x)"),
         ("T(n)", "T(0) = 0; T(n) = T(n-1) + binomial(m+n,n)", "binomial(m+n+1,n) - 1"),
@@ -61,6 +62,7 @@ def test_a_recurrence_holds_of_the_values(text, define):
 
 def test_a_sum_over_an_arbitrary_sequence_has_a_recurrence():
     assert rc.recurrence("sum(x[k], k, 0, n)", "n").expr.rhs == sp.IndexedBase("x")[n + 1]
+    assert rc.recurrence("sum(x^c[i], i, 1, n)", "n", "c[i] >= 1 for 1 <= i <= n").initial_values == {0: 0}
 
 
 def test_a_lemma_goes_into_the_certificate_and_a_false_one_is_named():
