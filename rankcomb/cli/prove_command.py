@@ -26,6 +26,8 @@ FILE = click.Path(path_type=Path)
 @click.option("--induct", metavar="SYMBOL", help="The variable of the first induction.")
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as JSON.")
 @click.option("--latex", is_flag=True, help="Print the verdict and its proof as a LaTeX document.")
+@click.option("--fragment", is_flag=True, help="Print a LaTeX theorem and proof, to paste into a paper.")
+@click.option("--full", is_flag=True, help="Show the boundary terms, and each identity that algebra settles.")
 @click.option("--certificate", type=FILE, help="Save the certificate of a proved claim here.")
 @force_option
 def command(
@@ -37,6 +39,8 @@ def command(
     induct: str | None,
     as_json: bool,
     latex: bool,
+    fragment: bool,
+    full: bool,
     certificate: Path | None,
     force: bool,
 ) -> None:
@@ -53,15 +57,18 @@ def command(
     """
     from rankcomb.prover.verdict import EXIT_CODES
 
-    if as_json and latex:
-        raise InputError("choose one of --json and --latex")
+    if as_json and (latex or fragment):
+        raise InputError(
+            "choose one of --json and --latex" if latex else "choose one of --json and --fragment"
+        )
     if certificate is not None:
         require_writable(certificate, force)
     verdict = rc.prove(claim, given, timeout, define=define, using=list(using), induct=induct)
+    verdict = verdict.in_full() if full else verdict
     if as_json:
         click.echo(json.dumps(verdict.to_json(), indent=2))
-    elif latex:
-        click.echo(verdict.to_latex(), nl=False)
+    elif latex or fragment:
+        click.echo(verdict.to_latex(fragment), nl=False)
     else:
         click.echo("\n".join([str(verdict), *([""] if verdict.steps else []), *verdict.steps]))
     if certificate is not None and verdict:

@@ -121,13 +121,7 @@ class Groundwork:
 
 
 def _narrated(proved: _Proved) -> list[str]:
-    opening, *rest = narrate(list(proved.proofs))
-    multiples = (proved.part or {}).get("multiples", {})
-    taken = [
-        f"Since {name}, take {weight} times the difference of its sides from D."
-        for name, weight in multiples.items()
-    ]
-    return [opening, *taken, *rest]
+    return [*narrate(list(proved.proofs), (proved.part or {}).get("multiples"))]
 
 
 def _guesses(vocabulary: Vocabulary) -> Iterator[_Proved]:

@@ -1,7 +1,7 @@
 """What became of a claim."""
 
 import html
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 Status = Literal["proved", "refuted", "checked"]
@@ -61,11 +61,21 @@ class Verdict:
 
         return statement_latex(self.claim)
 
-    def to_latex(self) -> str:
-        """The verdict, with its proof, as a LaTeX document."""
-        from rankcomb.prover.wording.typesetting import latex_document
+    def to_latex(self, fragment: bool = False) -> str:
+        """The verdict, with its proof, as a LaTeX document.
 
-        return latex_document(self.status, self.claim, self._findings(), self.steps)
+        A `fragment` is just the theorem and the proof, to paste into a paper that loads amsmath and amsthm.
+        """
+        from rankcomb.prover.wording.typesetting import latex_document, latex_fragment
+
+        text = latex_fragment(self.status, self.claim, self._findings(), self.steps)
+        return text if fragment else latex_document(text)
+
+    def in_full(self) -> "Verdict":
+        """The same verdict, with steps that show the boundary terms and each identity left to algebra."""
+        from rankcomb.prover.wording.in_full import steps_in_full
+
+        return replace(self, steps=steps_in_full(self.certificate)) if self.certificate else self
 
     def to_json(self) -> dict[str, Any]:
         """The verdict as JSON-ready data."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.domains import domain_regions
@@ -62,15 +62,21 @@ def _verify(certificate: Any) -> Certified:
         if all(region.is_empty() for region in regions):
             raise Rejected("its conditions are contradictory")
         _check_vocabulary(regions[0].closed_assumptions)
-        proved: list[list[Fact]] = []
-        for part in (*certificate.get("lemmas", ()), certificate):
-            facts = tuple(fact for position in part.get("uses", ()) for fact in proved[position])
-            goals = claim_goals(*_statement(part)[:3], facts, part.get("values"), part.get("multiples"))
+        for part, goals in parts_with_goals(certificate):
             _follow(part["proof"], goals[::-1])
-            proved.append([goal.as_fact(is_given=True) for goal in goals])
     if certificate["sha256"] != digest(certificate):
         raise Rejected("the certificate was altered: its checksum does not match")
     return certified
+
+
+def parts_with_goals(certificate: Mapping[str, Any]) -> Iterator[tuple[Mapping[str, Any], list[Goal]]]:
+    """The lemmas and then the claim. Each may use the goals of those before it, so prove them in turn."""
+    proved: list[list[Fact]] = []
+    for part in (*certificate.get("lemmas", ()), certificate):
+        facts = tuple(fact for position in part.get("uses", ()) for fact in proved[position])
+        goals = claim_goals(*_statement(part)[:3], facts, part.get("values"), part.get("multiples"))
+        yield part, goals
+        proved.append([goal.as_fact(is_given=True) for goal in goals])
 
 
 def _check_vocabulary(closed: tuple[Assumption, ...]) -> None:

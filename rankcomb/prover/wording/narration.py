@@ -1,16 +1,19 @@
 """A proof as lines that a mathematician can follow. The certificate holds what they leave out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.definitions import ABBREVIATIONS, RECURSIONS
-from rankcomb.prover.kernel.goals import Fact
+from rankcomb.prover.kernel.goals import IS_ZERO, Fact
 from rankcomb.prover.kernel.reading import read_polynomial, read_term
 from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.points import comparison
 from rankcomb.prover.search.tactics import Proof
+from rankcomb.prover.wording.identities import sides
 from rankcomb.prover.wording.properties import PropertyWording, directly, first_words
-from rankcomb.symbolic.algebra import add, mul, sub, tidy
+from rankcomb.symbolic.algebra import add, mul, sub, substitute, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ONE, ZERO, Term, rewrite, sym
 
@@ -18,9 +21,23 @@ MAX_FORMULA = 240
 MAX_LISTED_CASES = 6
 CASE_RULES = ("split", "residues", "substitute")
 
+_in_full = ContextVar("in_full", default=False)
 
-def narrate(proofs: list[Proof]) -> tuple[str, ...]:
+
+@contextmanager
+def leaving_nothing_out() -> Iterator[None]:
+    """Within the block no formula is cut short, no case is routine, and each identity is written out."""
+    token = _in_full.set(True)
+    try:
+        yield
+    finally:
+        _in_full.reset(token)
+
+
+def narrate(proofs: list[Proof], multiples: Mapping[str, str] | None = None) -> tuple[str, ...]:
     lines = [f"Both sides are defined on the whole domain. {first_words(proofs[0].goal)}"]
+    for condition, weight in (multiples or {}).items():
+        lines.append(f"Since {condition}, take {weight} times the difference of its sides from D.")
     for proof in proofs:
         if len(proofs) > 1:
             lines.append(f"Where {_conditions(proof.goal.region.constraints)}:")
@@ -48,7 +65,9 @@ def _formula(term: Term | str) -> str:
 
 def _abridged(text: str, formulas: int = 1) -> str:
     most = formulas * MAX_FORMULA
-    return text if len(text) <= most else f"{text[: most - 40]}... (in full in the certificate)"
+    if len(text) <= most or _in_full.get():
+        return text
+    return f"{text[: most - 40]}... (in full in the certificate)"
 
 
 def _nested(proof: Proof) -> list[str]:
@@ -56,6 +75,8 @@ def _nested(proof: Proof) -> list[str]:
 
 
 def _is_routine(proof: Proof) -> bool:
+    if _in_full.get():
+        return False
     return all(step["rule"] in (*CASE_RULES, "empty", "zero", "evaluate") for step in proof.steps())
 
 
@@ -128,6 +149,8 @@ def _lines(proof: Proof) -> list[str]:
     match step["rule"]:
         case "empty":
             return ["There is no such point."]
+        case "zero" | "evaluate" if _in_full.get() and proof.goal.shows == IS_ZERO:
+            return [_identity(proof)]
         case "zero":
             return ["D reduces to 0 by algebra."]
         case "evaluate":
@@ -219,6 +242,22 @@ def _replacement(proof: Proof) -> list[str]:
     return [f"{equation}. With the difference of these as D:", *_nested(reason)]
 
 
+def _identity(proof: Proof) -> str:
+    left, right = sides(proof.goal.expression)
+    if left == right:
+        return "The terms of D cancel."
+    grounds = "algebra" if proof.step["rule"] == "zero" else "evaluation"
+    return f"What is left holds by {grounds}: {_formula(left)} = {_formula(right)}."
+
+
+def _boundary_terms(proof: Proof) -> str:
+    step = proof.step
+    ends = add(read_term(step["to"]), 1), read_term(step["from"])
+    values = [tidy(substitute(read_term(step["antidifference"]), {step["index"]: end})) for end in ends]
+    last, first = (f"G({end}) = {_formula(value)}" for end, value in zip(ends, values, strict=True))
+    return f"Sum over that range. The boundary terms are {last} and {first}."
+
+
 def _antidifference(proof: Proof) -> str:
     return f"G({proof.step['index']}) = {_formula(proof.step['antidifference'])}"
 
@@ -233,4 +272,9 @@ def _telescoping(proof: Proof) -> list[str]:
     lines = (
         [opening] if _is_routine(termwise) else [f"{opening} With the difference as D:", *_nested(termwise)]
     )
-    return lines + _shown("Sum over that range.", rest, "The boundary terms give the rest.")
+    shows_ends = _in_full.get() and read_term(step["antidifference"]) != ZERO
+    return lines + _shown(
+        _boundary_terms(proof) if shows_ends else "Sum over that range.",
+        rest,
+        "The boundary terms give the rest.",
+    )

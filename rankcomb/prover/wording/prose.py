@@ -49,11 +49,17 @@ def chained(terms: Sequence[Term]) -> list[str]:
     """The LaTeX of each term, with 0 <= k and k <= n joined again to 0 <= k <= n."""
     parts: list[str] = []
     for before, term in zip([None, *terms], terms, strict=False):
-        if before and term.op[0] == before.op[0] in "<>" and term.args[0] == before.args[1]:
+        if before and _continues(before, term):
             parts[-1] += latex(term).removeprefix(latex(term.args[0]))
         else:
             parts.append(latex(term))
     return parts
+
+
+def _continues(before: Term, term: Term) -> bool:
+    if before.op not in _SIGNS or term.op not in _SIGNS or term.args[0] != before.args[1]:
+        return False
+    return term.op[0] == before.op[0] in "<>" or (before.op == "=" and bool(term.args[0].args))
 
 
 def pieces(line: str) -> Iterator[Piece]:

@@ -4,14 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from rankcomb.errors import InputError
+from rankcomb.prover.wording.long_formulas import LINE, breakable, width
+from rankcomb.prover.wording.prose import chained, formulas, pieces
 from rankcomb.symbolic.latex import GREEK, latex
-from rankcomb.symbolic.parser import AS_PRINTED, parse_conditions, parse_term
-from rankcomb.symbolic.terms import Term, rewrite, sym
-from rankcomb.symbolic.vocabulary import CERTIFICATE_LIMITS
+from rankcomb.symbolic.terms import Term
 
-# Longer formulas would run off the page, so they stay text, which can be broken anywhere.
-MAX_TYPESET = 110
+# A wider formula gets lines of its own.
+WIDEST_IN_A_LINE = 28
 
 _ESCAPES = {
     **{c: f"\\{c}" for c in "#$%&_{}"},
@@ -23,12 +22,7 @@ _ESCAPES = {
     "|": "$|$",
     "*": r"$*$\allowbreak{}",
 }
-# The words of a step lie between its formulas: runs of plain words, and the stops after a formula.
-_PROSE = re.compile(
-    r"((?:(?<![^ ])[A-Za-z][a-z]+(?![\w(])[ ,.:]*(?:a (?=[a-z]{2}))?)+|[.:;](?: |$)|, (?=[a-z]{2,} ))"
-)
-_FIT_TO_LINE = r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\box0}\else\box0\fi"
-_NAMED_VALUE = re.compile(r"\b([DGST]'*)\(([^()]*)\)")
+_NEEDS = r"% Needs \usepackage{amsmath,amsthm} and \newtheorem{theorem}{Theorem}."
 
 
 def escape(text: str) -> str:
@@ -44,51 +38,16 @@ def _foreign(character: str) -> str:
 
 def statement_latex(statement: str) -> str:
     """A claim in the claim language as mathematics, and any other statement as text."""
-    return _mathematics(statement) or rf"\text{{{escape(statement)}}}"
+    return _listed(formulas(statement)) or rf"\text{{{escape(statement)}}}"
 
 
-def _mathematics(text: str) -> str | None:
-    named: dict[str, str] = {}
-
-    def stand_in(match: re.Match[str]) -> str:
-        """D(n - 1) is no term of the claim language, so a symbol holds its place."""
-        named[name := f"named_{len(named)}"] = f"{match[1]}({_mathematics(match[2]) or ''})"
-        return name
-
-    def restore(term: Term) -> Term:
-        return sym(f"\\mathord{{{named[term.value]}}}") if term.op == "sym" and term.value in named else term
-
-    plain = _NAMED_VALUE.sub(stand_in, text)
-    for read in (
-        lambda: [parse_term(plain, CERTIFICATE_LIMITS, AS_PRINTED)],
-        lambda: parse_conditions(plain, CERTIFICATE_LIMITS, AS_PRINTED),
-        lambda: [parse_term(name, CERTIFICATE_LIMITS, AS_PRINTED) for name in plain.split(",")],
-    ):
-        try:
-            terms = read()
-        except InputError:
-            continue
-        # Words side by side would parse as a product.
-        return (
-            None
-            if re.search(r"\w +\w", text)
-            else r",\ ".join(latex(rewrite(term, restore)) for term in terms)
-        )
-    return None
-
-
-def pieces(line: str) -> Iterator[tuple[str, str | None]]:
-    """The parts of a line of prose and formulas. A formula comes with its LaTeX."""
-    for position, part in enumerate(_PROSE.split(line.strip())):
-        formula = part.strip(" ,")
-        typeset = _mathematics(formula) if position % 2 == 0 and 0 < len(formula) <= MAX_TYPESET else None
-        before, _, after = part.partition(formula) if typeset else (part, "", "")
-        yield from [(before, None), (formula if typeset else "", typeset), (after, None)]
+def _listed(terms: Sequence[Term]) -> str:
+    return r",\ ".join(chained(terms))
 
 
 def mixed_line(line: str) -> str:
     """A line of prose and formulas, with the formulas between dollar signs."""
-    return "".join(f"${typeset}$" if typeset else escape(text) for text, typeset in pieces(line))
+    return "".join(f"${_listed(terms)}$" if terms else escape(text) for text, terms in pieces(line.strip()))
 
 
 def prose_latex(line: str) -> str:
@@ -97,22 +56,57 @@ def prose_latex(line: str) -> str:
     return "".join(part if i % 2 else rf"\text{{{part}}}" for i, part in enumerate(parts) if part)
 
 
-def latex_document(status: str, claim: str, findings: Sequence[str], steps: Sequence[str]) -> str:
-    formula = _mathematics(claim) if len(claim) <= 4 * MAX_TYPESET else None
-    lines = [
+def _paragraph(line: str) -> str:
+    """A line of prose and formulas, with the wide formulas displayed."""
+    text, cut = "", [*pieces(line.strip()), ("", [])]
+    for place, (words, terms) in enumerate(cut):
+        if len(terms) == 1 and width(terms[0]) > WIDEST_IN_A_LINE:
+            following = cut[place + 1][0]
+            cut[place + 1] = following.lstrip(",.:; "), []
+            text = text.rstrip() + _displayed(terms[0], following[:1].strip())
+        else:
+            text += ", ".join(f"${part}$" for part in chained(terms)) or escape(words)
+    return text.strip()
+
+
+def _displayed(term: Term, stop: str) -> str:
+    if width(term) <= LINE:
+        return f"\n\\[ {latex(term)}{stop} \\]\n"
+    return f"\n\\begin{{center}}\n$\\displaystyle {breakable(term)}{stop}$\n\\end{{center}}\n"
+
+
+def _numbered(steps: Sequence[str]) -> Iterator[str]:
+    """Numbers such as 2.1 show the nesting, at any depth. A proof without nesting needs none."""
+    depths = [(len(step) - len(step.lstrip())) // 2 for step in steps]
+    numbers: list[int] = []
+    for depth, step in zip(depths, steps, strict=True):
+        numbers = (numbers + [0] * (depth + 1))[: depth + 1]
+        numbers[-1] += 1
+        yield rf"\textbf{{{'.'.join(map(str, numbers))}.}} " * any(depths) + _paragraph(step)
+
+
+def latex_fragment(status: str, claim: str, findings: Sequence[str], steps: Sequence[str]) -> str:
+    """A theorem and its proof. A claim that is not proved is no theorem, and gets a plain paragraph."""
+    terms = formulas(claim)
+    statement = _displayed(terms[0], "") if len(terms) == 1 else f"\n{escape(claim)}\n"
+    # The domain and the definitions go on with the claim's sentence.
+    clauses = [line for line in findings if line.startswith(("for ", "where "))]
+    others = [line[0].upper() + line[1:] for line in findings if line not in clauses]
+    body = statement + "\n".join(_paragraph(f"{line}.") for line in [", ".join(clauses), *others] if line)
+    if status != "proved":
+        opening = {"checked": "Checked, not proved"}.get(status, status.capitalize())
+        return rf"\textbf{{{opening}.}}{body.rstrip()}" + "\n"
+    proof = "\n\n".join(_numbered(steps))
+    theorem = f"\\begin{{theorem}}\nWe have{body.rstrip()}"
+    return "\n".join([_NEEDS, theorem, r"\end{theorem}", r"\begin{proof}", proof, r"\end{proof}", ""])
+
+
+def latex_document(fragment: str) -> str:
+    preamble = [
         r"\documentclass{article}",
-        r"\usepackage{amsmath,amssymb,graphicx}",
+        r"\usepackage{amsmath,amsthm}",
         r"\usepackage[margin=2.5cm]{geometry}",
-        r"\setlength{\parindent}{0pt}\setlength{\parskip}{5pt}\raggedright",
-        r"\begin{document}",
-        rf"\textbf{{{status.capitalize()}.}}",
-        rf"\[\sbox0{{$\displaystyle {formula}$}}{_FIT_TO_LINE}\]" if formula else escape(claim) + r"\par",
-        *[mixed_line(finding) + r"\par" for finding in findings],
+        r"\newtheorem*{theorem}{Theorem}",
     ]
-    if steps:
-        lines.append(r"\emph{Proof.}\par")
-        for step in steps:
-            depth = min(12, len(step) - len(step.lstrip()))
-            lines.append(rf"{{\leftskip={0.75 * depth}em {mixed_line(step)}\par}}")
-        lines.append(r"\hfill$\square$")
-    return "\n".join([*lines, r"\end{document}", ""])
+    body = fragment.removeprefix(_NEEDS).strip()
+    return "\n".join([*preamble, r"\begin{document}", body, r"\end{document}", ""])
