@@ -12,7 +12,16 @@ from rankcomb.prover.kernel.forms import Form, Range, combine
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
-from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign
+from rankcomb.prover.kernel.refusals import (
+    MayFail,
+    NeedsCase,
+    OutOfTime,
+    Rejected,
+    Sign,
+    check_time,
+    time_left,
+    time_limit,
+)
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.induction import moves
@@ -43,6 +52,7 @@ from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, mentions, num, sym
 
 SAMPLE_POINTS = 30
+SHARE_FOR_INNER_SUMS = 0.1  # of the time that is left
 
 
 def _outer_cases_only(find: Callable[[], Telescoping | None], index: str) -> Telescoping | None:
@@ -141,9 +151,13 @@ def prepare(
     form = None
     try:
         form = require_uniform(term, region, index)
-        if form is None or not ranges_in(form) or (closed := close_ranges(body, inner)) == body:
-            return None
+        with time_limit(time_left() * (1 if boldly else SHARE_FOR_INNER_SUMS)):
+            if form is None or not ranges_in(form) or (closed := close_ranges(body, inner)) == body:
+                return None
         require_defined(closed, inner)
+    except OutOfTime:
+        check_time()
+        return None
     except Rejected as need:
         is_narrow = isinstance(need.case, Sign) and not interior(inner).open_case(need.case.polynomial)
         if form is not None and not (boldly or is_narrow):

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Iterator
+from functools import lru_cache
 
 from rankcomb.prover.kernel.definedness import require_nonzero
 from rankcomb.prover.kernel.field import Ratio, constant
@@ -78,6 +79,7 @@ def close_ranges(term: Term, region: Region) -> Term:
     return term if closed is None else closed
 
 
+@lru_cache(maxsize=256)
 def _close_sum(term: Term, region: Region) -> Term | None:
     index = term.args[1].value
     if found := antidifference(term, region, index):
@@ -200,6 +202,7 @@ def _unrolled(
             yield delay, simplified(mul(initial, growth), later)
 
 
+@lru_cache(maxsize=256)
 def _fitted_ratio(term: Term, region: Region, name: str, steps: Polynomial) -> tuple[Term, ...] | None:
     """Weights of a first-order recurrence, fitted to values: Zeilberger's need not be the shortest."""
     if term.free & region.variables != {name} or steps.variables != {name}:

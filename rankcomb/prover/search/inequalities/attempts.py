@@ -129,7 +129,11 @@ class PropertySearch:
         if due := calls_to_expand(form, region):
             for call in due:
                 branch(call, normaliser)  # for the cases that it needs
-            yield partial(calls.expanded, goal, form, due, partial(cleared, then=self.solve))
+            then = partial(cleared, then=self.solve)
+            if calls.divides_by(form, due):
+                yield partial(calls.without_denominators, goal, then)
+            else:
+                yield partial(calls.expanded, goal, due, then)
             return
         for support in supports(form, normaliser):
             raise NeedsCase(Sign(support))

@@ -1,12 +1,13 @@
 """Steps that remove a call: by its definition, or by a lemma that says where it vanishes."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
 from rankcomb.prover.kernel.domains import inequalities
-from rankcomb.prover.kernel.forms import Form
+from rankcomb.prover.kernel.forms import Form, Opaque
 from rankcomb.prover.kernel.goals import IS_ZERO, Fact, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected, Sign
@@ -16,7 +17,7 @@ from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.prover.summation.unfolding import call_of, calls_in, calls_to_expand, interior, is_recursive
 from rankcomb.symbolic.algebra import add, fingerprint, mul, power, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial, unknown_term
-from rankcomb.symbolic.terms import ONE, RANGES, Term, mentions, subterms
+from rankcomb.symbolic.terms import ONE, RANGES, Term, may_divide, mentions, subterms
 
 ROUNDS_IN_A_STEP = 3
 
@@ -165,15 +166,68 @@ def with_known_calls(goal: Goal, calls: dict[Term, tuple[Term, dict[str, Any]]],
     return written_out(goal, list(calls), lambda part: put(part, list(calls)))
 
 
-def expanded(goal: Goal, form: Form, calls: list[Term], finish: Tactic) -> Proof:
-    """Expand `calls`, and what is due after them. A call below a line is first multiplied away."""
-    divisors: dict[Term, int] = {}
-    for atom, times in (pair for atoms in form.terms for pair in atoms):
-        if times < 0 and (call := call_of(atom)) and call in calls:
-            divisors[call] = max(divisors.get(call, 0), -times)
-    if divisors:
-        scale = mul(*[power(*item) for item in divisors.items()])
-        return take(goal, make_step("combine", scale=scale, instances=[]), finish)
+def divides_by(form: Form, calls: Sequence[Term]) -> bool:
+    """Whether one of `calls` stands below a line, or a sum of terms that the normal form cannot cancel."""
+    below = [atom.meaning for atoms in form.terms for atom, times in atoms if times < 0]
+    terms = [meaning.term for meaning in below if isinstance(meaning, Opaque)]
+    return any(term in calls or term.op in ("add", "sum") for term in terms)
+
+
+def without_denominators(goal: Goal, finish: Tactic) -> Proof | None:
+    """Multiply by the calls and sums below the line, and cancel them as they are written."""
+    products = [_exponents(product) for product in _distributed(goal.expression)]
+    scale: dict[Term, int] = {}
+    for base, times in (item for product in products for item in product.items()):
+        if times < 0 and mentions(base, "call", *RANGES):
+            scale[base] = max(scale.get(base, 0), -times)
+    if not scale:
+        return None
+    spread = add(*[mul(_joined(scale), _joined(product)) for product in products])
+    cancelled = add(
+        *[
+            _joined({b: product.get(b, 0) + scale.get(b, 0) for b in {**scale, **product}})
+            for product in products
+        ]
+    )
+
+    def cancel(part: Goal) -> Proof:
+        return take(
+            part,
+            make_step("replace", term=part.expression, by=cancelled),
+            lambda side: take(side, make_step("zero")),
+            finish,
+        )
+
+    step = make_step("combine", scale=_joined(scale), instances=[])
+    return take(goal, step, lambda part: take(part, make_step("simplify", to=spread), cancel))
+
+
+def _distributed(term: Term) -> list[Term]:
+    if term.op == "add":
+        return [product for arg in term.args for product in _distributed(arg)]
+    if term.op == "mul":
+        options = [
+            _distributed(arg) if any(map(may_divide, outer_parts(arg))) else [arg] for arg in term.args
+        ]
+        return [mul(*chosen) for chosen in itertools.product(*options)]
+    return [term]
+
+
+def _exponents(product: Term) -> dict[Term, int]:
+    found: dict[Term, int] = {}
+    for factor in product.args if product.op == "mul" else [product]:
+        is_power = factor.op == "pow" and factor.args[1].is_integer
+        base, times = (factor.args[0], factor.args[1].value) if is_power else (factor, 1)
+        found[base] = found.get(base, 0) + times
+    return found
+
+
+def _joined(exponents: dict[Term, int]) -> Term:
+    return mul(*[power(*item) for item in exponents.items()])
+
+
+def expanded(goal: Goal, calls: list[Term], finish: Tactic) -> Proof:
+    """Expand `calls`, and what is due after them."""
 
     def expand(part: Goal) -> Proof:
         done, due = list[Term](), calls

@@ -64,8 +64,11 @@ def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Att
         yield Final(partial(calls.without_plain_definition, goal, step, search.solve))
     if fixed := calls.fixed_entry(goal):
         yield Final(partial(calls.with_fixed_entry, goal, *fixed, search.solve))
-    if due := calls_to_expand(form, goal.region):
-        yield Final(partial(calls.expanded, goal, form, due, search.finish))
+    due = calls_to_expand(form, goal.region)
+    if calls.divides_by(form, due):
+        yield Final(partial(calls.without_denominators, goal, search.finish))
+    if due:
+        yield Final(partial(calls.expanded, goal, due, search.finish))
     if search.standardises:
         yield from _standard_sums(search, goal)
     if not has_lemmas:

@@ -122,8 +122,7 @@ def recurs_through_a_sum(term: Term) -> bool:
 
 def by_definition(goal: Goal, form: Form, solve: Tactic) -> Proof | None:
     """Expand a call whose recursion runs through a sum: one alone, or in the last term of a sum."""
-    for term in filter(recurs_through_a_sum, calls_in(form)):
-        return written_out(goal, [term], partial(_expand, term=term, then=solve))
+    alone = list(filter(recurs_through_a_sum, calls_in(form)))
     for summand in summands_of(goal) if any(map(recurs_through_a_sum, subterms(goal.expression))) else ():
         with contextlib.suppress(StopIteration):
             last = Term("sum", summand.body, sym(summand.index), summand.high.term(), summand.high.term())
@@ -131,5 +130,9 @@ def by_definition(goal: Goal, form: Form, solve: Tactic) -> Proof | None:
             if summand.term.op == "sum" and goal.region.decide(summand.high - summand.low):
                 rest = call("sum", summand.body, sym(summand.index), summand.low, summand.high - 1)
                 step = make_step("replace", term=summand.term, by=add(rest, body_at(last, summand.high)))
-                return take(goal, step, solve, partial(_expand, term=term, then=solve))
-    return None
+                # A last term that the goal also has alone may just cancel.
+                if not alone or term in alone:
+                    return take(
+                        goal, step, solve, solve if alone else partial(_expand, term=term, then=solve)
+                    )
+    return written_out(goal, alone[:1], partial(_expand, term=alone[0], then=solve)) if alone else None

@@ -13,6 +13,7 @@ from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.search.induction import MAX_BASE_CASES, directions, past_initial_values
+from rankcomb.prover.search.objects.summands import is_irregular
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
 from rankcomb.prover.summation.linear_algebra import cleared, null_vector, primitive_scale
 from rankcomb.prover.summation.rebuilding import ratio_term, rebuild
@@ -52,7 +53,9 @@ def shift_sets(goal: Goal, form: Form, order: int, first: str | None) -> Iterato
     ]
     yield from ([way.back(steps + 1) for steps in range(order)] for way in ways)
     calls = [part for part in subterms(goal.expression) if part.op == "call" and part.kinds.count("i") > 1]
-    names = sorted(goal.expression.free & goal.region.variables) if calls else []
+    names = (
+        sorted(goal.expression.free & goal.region.variables) if calls or is_irregular(goal.expression) else []
+    )
     for way in ways if order == 2 and len(names) > 2 else ():
         others = [name for name in names if name != way.variable]
         yield [way.back(1), *[{**way.back(1), other: Polynomial.of(other) - 1} for other in others]]
