@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from rankcomb.counting.costs.state_counts import GRID_LIMB_BITS
+from rankcomb.counting.costs import GRID_LIMB_BITS
 from rankcomb.counting.tallies import Outcomes
 from rankcomb.numerics.limbs import Limbs, carry
 from rankcomb.progress import track

@@ -10,8 +10,7 @@ from typing import Any
 
 from flint import fmpz_poly
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.limits import require_within_limit
 from rankcomb.progress import track
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz_poly
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
+from rankcomb.counting.costs import HUGE, Cost, binomial_bits, product_cost, rates
 from rankcomb.numerics.limbs import Limbs, carry, make_room, split_bytes
 from rankcomb.progress import track
 

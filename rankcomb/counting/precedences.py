@@ -5,15 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from flint import fmpz
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, exp, multinomial_bits
-from rankcomb.counting.costs.state_counts import PrefixSums, log_count_vectors
+from rankcomb.counting.costs import Cost, PrefixSums, exp, log_count_vectors, multinomial_bits, rates
 from rankcomb.counting.polynomials import multinomial
 from rankcomb.counting.tallies import Tally, unpack
 from rankcomb.progress import track
 
 
-def precedences(
+def count_precedences(
     what: str, scores: Sequence[int], sizes: Sequence[int], weights: Mapping[tuple[int, int], int]
 ) -> Tally:
     """Deal increasing scores into groups, and total weights[i, j] over the pairs with group i below group j.

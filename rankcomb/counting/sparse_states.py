@@ -10,8 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.state_counts import Block, bytes_per_move
+from rankcomb.counting.costs import Block, bytes_per_move, rates
 from rankcomb.counting.polynomials import multinomial
 from rankcomb.counting.tallies import Integers, Outcomes, integer_array, merge, widened_for
 from rankcomb.limits import require_within_limit

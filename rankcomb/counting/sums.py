@@ -10,13 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits, product_cost
-from rankcomb.counting.costs.state_counts import (
+from rankcomb.counting.costs import (
+    HUGE,
     Block,
+    Cost,
     PrefixSums,
+    binomial_bits,
     filling_cost,
     grids_cost,
+    product_cost,
+    rates,
     scatter_cost,
     states_cost,
 )

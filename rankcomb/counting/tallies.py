@@ -8,8 +8,7 @@ import numpy as np
 from flint import fmpz, fmpz_poly
 from numpy.typing import NDArray
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, exp, product_cost
+from rankcomb.counting.costs import Cost, exp, product_cost, rates
 from rankcomb.counting.polynomials import product
 from rankcomb.numerics.limbs import split_bytes
 from rankcomb.progress import track

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, clamped
+from rankcomb.counting.costs import Cost, clamped, rates
 from rankcomb.datafiles.layouts import Layout, Observation
 from rankcomb.errors import InputError
 from rankcomb.inference.categories import Ordinal

@@ -9,8 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, clamped
+from rankcomb.counting.costs import Cost, clamped, rates
 
 OFFICE, STYLE, TABLE, TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq_poly, fmpz, fmpz_poly
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE
+from rankcomb.counting.costs import HUGE, rates
 from rankcomb.derive.confirming import confirmed
 from rankcomb.derive.factorizations import SeriesFactor, factorizations
 from rankcomb.derive.inputs import Expression, read_expressions, sole_variable

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE
+from rankcomb.counting.costs import HUGE, rates
 from rankcomb.derive.monomials import always_integer, as_monomial, never_negative
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.tails.contour import fraction_from_log
+from rankcomb.counting.tails import fraction_from_log
 from rankcomb.inference.pvalues import Event, LimitLaw
 from rankcomb.inference.shapes import Shape
 from rankcomb.numerics.continuous_tails import log_chi_square_tail, log_normal_tail

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rankcomb.counting.tails.contour import fraction_from_log
+from rankcomb.counting.tails import fraction_from_log
 from rankcomb.inference.result import Comparison, TestResult, log10
 from rankcomb.inference.sharing import paced, sharing_laws
 

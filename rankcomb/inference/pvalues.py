@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 from rankcomb.arguments import require_choice, whole_number
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tails.contour import ContourTails
+from rankcomb.counting.tails import ContourTails
 from rankcomb.errors import TooLargeError, UnsupportedError
 from rankcomb.inference.resampling import Resampled, Resampling
 from rankcomb.inference.result import TestResult, log10, shown

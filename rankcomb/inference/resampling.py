@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, clamped
+from rankcomb.counting.costs import Cost, clamped, rates
 from rankcomb.inference.ranking import group_labels, group_sums
 from rankcomb.inference.sharing import shared
 from rankcomb.progress import track

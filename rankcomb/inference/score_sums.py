@@ -8,9 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tails.contour import ContourTails
-from rankcomb.counting.tails.scores import Scores
-from rankcomb.counting.tails.subsets import SubsetSumTails
+from rankcomb.counting.tails import ContourTails, Scores, SubsetSumTails
 from rankcomb.inference.asymptotics import chi_square_limit, normal_limit
 from rankcomb.inference.pvalues import Event, LimitLaw, Null
 from rankcomb.inference.ranking import group_sums

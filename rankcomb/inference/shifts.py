@@ -17,8 +17,7 @@ import numpy as np
 
 from rankcomb.arguments import exact
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tails.contour import ContourTails
-from rankcomb.counting.tails.scores import Scores
+from rankcomb.counting.tails import ContourTails, Scores
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.inference.asymptotics import Normal
 from rankcomb.inference.decimals import LARGEST_SUMMAND, short_decimals

@@ -10,11 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, estimate
-from rankcomb.counting.costs.state_counts import Block
-from rankcomb.counting.sums import joint_sums, subset_sums
-from rankcomb.counting.tallies import Outcomes, Tally, independent_sum, integer_array, tally, widened_for
+from rankcomb.counting import (
+    Outcomes,
+    Tally,
+    independent_sum,
+    integer_array,
+    joint_sums,
+    subset_sums,
+    tally,
+    widened_for,
+)
+from rankcomb.counting.costs import Block, Cost, estimate, rates
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import chi_square_limit, normal_limit
 from rankcomb.inference.pvalues import Event, LimitLaw, Null

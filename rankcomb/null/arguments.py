@@ -8,8 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from rankcomb.arguments import is_collection, listed, ratio, whole_number
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.state_counts import Block
+from rankcomb.counting.costs import Block, rates
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import require_within_limit
 

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple, Self
 
 from rankcomb import display
 from rankcomb.arguments import exact, indeterminate, require_choice, whole_number
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
-from rankcomb.counting.tallies import Tally
+from rankcomb.counting import Tally
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
 from rankcomb.null.arguments import Exact, Number, read_count, simplest

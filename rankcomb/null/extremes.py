@@ -5,9 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from rankcomb.counting.polynomials import partition_counts
-from rankcomb.counting.sums import class_sum, joint_sums, largest_sums
-from rankcomb.counting.tallies import Tally, integer_array, tally
+from rankcomb.counting import (
+    Tally,
+    class_sum,
+    integer_array,
+    joint_sums,
+    largest_sums,
+    partition_counts,
+    tally,
+)
 from rankcomb.display import described
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import GivenScores, Number, equal_sizes, read_count, scaled_scores

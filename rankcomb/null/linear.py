@@ -6,10 +6,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from rankcomb.arguments import exact, is_collection, listed
-from rankcomb.counting import tallies
-from rankcomb.counting.costs.estimates import binomial_bits, product_cost
-from rankcomb.counting.sums import class_sum, subset_sums
-from rankcomb.counting.tallies import Tally
+from rankcomb.counting import Tally, class_sum, subset_sums, tallies
+from rankcomb.counting.costs import binomial_bits, product_cost
 from rankcomb.display import described
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import GivenScores, Number, read_count, scaled_scores

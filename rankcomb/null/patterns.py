@@ -9,7 +9,8 @@ from fractions import Fraction
 from flint import fmpz, fmpz_poly
 
 from rankcomb.arguments import is_collection
-from rankcomb.counting.costs.estimates import (
+from rankcomb.counting import Tally, from_coefficients, multinomial, product
+from rankcomb.counting.costs import (
     Cost,
     binomial_bits,
     exp,
@@ -18,8 +19,6 @@ from rankcomb.counting.costs.estimates import (
     multinomial_bits,
     product_cost,
 )
-from rankcomb.counting.polynomials import multinomial, product
-from rankcomb.counting.tallies import Tally, from_coefficients
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import GivenScores, group_sizes, read_count, scaled_scores

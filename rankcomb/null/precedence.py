@@ -6,10 +6,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from rankcomb.counting.costs.estimates import multinomial_bits, product_cost
-from rankcomb.counting.polynomials import gaussian_binomial, gaussian_binomial_cost
-from rankcomb.counting.precedences import precedences
-from rankcomb.counting.tallies import Tally, from_coefficients, independent_sum
+from rankcomb.counting import (
+    Tally,
+    count_precedences,
+    from_coefficients,
+    gaussian_binomial,
+    gaussian_binomial_cost,
+    independent_sum,
+)
+from rankcomb.counting.costs import multinomial_bits, product_cost
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
 from rankcomb.null.arguments import (
@@ -76,7 +81,7 @@ def _tied_jonckheere(name: str, pooled: Sequence[int], sizes: list[int]) -> Dist
         return Distribution._of(name, Tally(law._points, law.counts), shift, law._unit / 2)
     equal_sizes(name, len(sizes), 1)
     weights = dict.fromkeys(itertools.combinations(range(len(sizes)), 2), 2)
-    return Distribution._of(name, precedences(name, pooled, sizes, weights), unit=Fraction(1, 2))
+    return Distribution._of(name, count_precedences(name, pooled, sizes, weights), unit=Fraction(1, 2))
 
 
 def whitney(sizes: Iterable[int], *, scores: GivenScores | None = None) -> JointDistribution:
@@ -95,7 +100,7 @@ def whitney(sizes: Iterable[int], *, scores: GivenScores | None = None) -> Joint
     steps = 2 if _has_ties(pooled) else 1
     # U and V are the two digits of one total.
     base = steps * sizes[0] * sizes[2] + 1
-    totals = precedences(name, pooled, sizes, {(1, 0): steps * base, (2, 0): steps})
+    totals = count_precedences(name, pooled, sizes, {(1, 0): steps * base, (2, 0): steps})
     value = [simplest(Fraction(digit, steps)) for digit in range(steps * sizes[0] * max(sizes[1:]) + 1)]
     table: dict[tuple[Exact, ...], int] = {
         (value[total // base], value[total % base]): count for total, count in zip(*totals, strict=True)

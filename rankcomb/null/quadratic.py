@@ -8,10 +8,17 @@ from functools import reduce
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.state_counts import Block
-from rankcomb.counting.sums import joint_sums, subset_sums
-from rankcomb.counting.tallies import Outcomes, Tally, independent_sum, integer_array, tally, widened_for
+from rankcomb.counting import (
+    Outcomes,
+    Tally,
+    independent_sum,
+    integer_array,
+    joint_sums,
+    subset_sums,
+    tally,
+    widened_for,
+)
+from rankcomb.counting.costs import Block, rates
 from rankcomb.display import described, listing
 from rankcomb.limits import require_within_limit
 from rankcomb.null.arguments import (

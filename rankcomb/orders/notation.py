@@ -11,8 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 from rankcomb.arguments import is_collection, listed, whole_number
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from rankcomb.arguments import require_choice
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices import (
     ABOVE,

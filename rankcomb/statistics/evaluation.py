@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost
+from rankcomb.counting.costs import Cost, rates
 from rankcomb.counting.walks import Rationals, largest
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.progress import track

@@ -4,8 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost
+from rankcomb.counting.costs import Cost, rates
 from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
 from rankcomb.orders.notation import Size

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rankcomb.counting import widened_for
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tallies import widened_for
 from rankcomb.counting.walks import (
     ExtremeTails,
     GridWalk,

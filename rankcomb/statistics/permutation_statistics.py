@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost
+from rankcomb.counting.costs import Cost, rates
 from rankcomb.counting.walks import Rationals, count_pairings
 from rankcomb.errors import UnsupportedError
 from rankcomb.null import Distribution

@@ -4,8 +4,7 @@ import itertools
 from fractions import Fraction
 from functools import partial
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, estimate
+from rankcomb.counting.costs import Cost, estimate, rates
 from rankcomb.display import integer
 from rankcomb.errors import InputError
 from rankcomb.null.distribution import Distribution

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from rankcomb.arguments import exact
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders import Alternative, Estimate, densities, lehmann, normal_shift

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import rankcomb as rc
 from rankcomb.arguments import exact
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.display import significant
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit

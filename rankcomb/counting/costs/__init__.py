@@ -1,1 +1,5 @@
 """Estimates of time and memory, made before the work starts."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

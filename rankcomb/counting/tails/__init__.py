@@ -1,1 +1,5 @@
 """Single tails of a law, without the whole law."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

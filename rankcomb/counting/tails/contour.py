@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.counting.tails.saddle_point import CELLS_PER_TURN, Tilt
 from rankcomb.counting.tails.scores import Scores
 from rankcomb.errors import TooLargeError

@@ -12,8 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost
+from rankcomb.counting.costs import HUGE, Cost, rates
 from rankcomb.counting.tallies import Integers, integer_array, widened_for
 from rankcomb.counting.walks.layers import Layer, Rationals, largest, narrowed
 from rankcomb.progress import track

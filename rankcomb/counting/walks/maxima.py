@@ -9,8 +9,7 @@ from functools import cached_property
 import numpy as np
 from flint import fmpz
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost
+from rankcomb.counting.costs import Cost, rates
 from rankcomb.counting.tallies import Tally, unpack
 from rankcomb.counting.walks.layers import Layer, count_bytes, largest
 from rankcomb.progress import track

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost
+from rankcomb.counting.costs import HUGE, Cost, rates
 from rankcomb.counting.tallies import Integers, Tally, from_coefficients, widened_for
 from rankcomb.counting.walks.layers import Layer, largest, narrowed, tighten
 from rankcomb.counting.walks.totals import count_totals

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpz
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost
+from rankcomb.counting.costs import HUGE, Cost, rates
 from rankcomb.counting.tallies import Tally, merge, unpack, widened_for
 from rankcomb.counting.walks.layers import Layer, TightWalk, count_bytes, largest, log_paths, tighten
 from rankcomb.progress import track

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE
+from rankcomb.counting.costs import HUGE, rates
 from rankcomb.derive.factorizations import Factorization, SeriesFactor, factorizations
 from rankcomb.derive.inputs import Expression, Variable, read_gf
 from rankcomb.derive.monomials import never_negative

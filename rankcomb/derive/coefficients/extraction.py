@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, fmpz_poly
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost, binomial_bits
+from rankcomb.counting.costs import HUGE, Cost, binomial_bits, rates
 from rankcomb.derive.factorizations import SeriesFactor
 from rankcomb.numerics.rational_functions import factored, from_mpoly, to_fmpq, to_rational
 from rankcomb.progress import track

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE
+from rankcomb.counting.costs import HUGE, rates
 from rankcomb.derive.factorizations import factorizations
 from rankcomb.derive.monomials import as_monomial, never_negative
 from rankcomb.derive.open_signs import negative

@@ -12,8 +12,7 @@ from dataclasses import dataclass
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE
+from rankcomb.counting.costs import HUGE, rates
 from rankcomb.derive.factorizations import Factorization, SeriesFactor
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.limits import require_within_limit

@@ -8,8 +8,7 @@ from typing import get_args
 import numpy as np
 
 from rankcomb.arguments import require_choice
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost
+from rankcomb.counting.costs import Cost, rates
 from rankcomb.counting.walks import count_pairings
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import deviate, normal_limit

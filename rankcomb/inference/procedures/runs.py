@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from rankcomb.counting import mean_runs, mean_runs_counts
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tied_runs import mean_runs, mean_runs_counts
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import normal_limit
 from rankcomb.inference.categories import levels_of, require_numbers

@@ -12,7 +12,7 @@ from flint import fmpz
 
 from rankcomb.arguments import require_choice
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tails.contour import fraction_from_log
+from rankcomb.counting.tails import fraction_from_log
 from rankcomb.errors import InputError
 from rankcomb.inference.asymptotics import deviate, largest_deviate_tail
 from rankcomb.inference.categories import common_levels

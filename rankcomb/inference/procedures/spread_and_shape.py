@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 from rankcomb.arguments import require_choice
-from rankcomb.counting.tails.contour import fraction_from_log
+from rankcomb.counting.tails import fraction_from_log
 from rankcomb.counting.walks import ExtremeTails, GridWalk, Rationals, grid_cost, grid_steps
 from rankcomb.errors import UnsupportedError
 from rankcomb.inference.pvalues import (

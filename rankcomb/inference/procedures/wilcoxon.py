@@ -9,8 +9,7 @@ import numpy as np
 
 from rankcomb.arguments import require_choice
 from rankcomb.counting.costs import rates
-from rankcomb.counting.tails.contour import ContourTails
-from rankcomb.counting.tails.scores import Scores
+from rankcomb.counting.tails import ContourTails, Scores
 from rankcomb.inference.asymptotics import normal_limit
 from rankcomb.inference.categories import levels_of, require_numbers, spacing_notes
 from rankcomb.inference.decimals import rank_differences

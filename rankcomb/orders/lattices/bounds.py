@@ -11,7 +11,7 @@ from numbers import Real
 from typing import Any
 
 from rankcomb.arguments import exact
-from rankcomb.counting.paths import count_below
+from rankcomb.counting import count_below
 from rankcomb.errors import InputError
 from rankcomb.orders.notation import Order, Ranks, complement, read_sized
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rankcomb.arguments import indeterminate, require_choice, whole_number
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
-from rankcomb.counting.paths import count_below, rank_sums_below, switzer_recursion
+from rankcomb.counting import count_below, rank_sums_below, switzer_recursion
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices.dominance import build_lattice

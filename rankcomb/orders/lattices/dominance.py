@@ -6,8 +6,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from rankcomb.arguments import whole_number
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.notation import Order, Ranks, Size, read_ranks, read_size, read_sized

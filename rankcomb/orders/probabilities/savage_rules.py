@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from rankcomb.arguments import listed, require_choice, whole_number
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices import all_orders

@@ -8,8 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import clamped
+from rankcomb.counting.costs import clamped, rates
 from rankcomb.limits import require_within_limit
 from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Size

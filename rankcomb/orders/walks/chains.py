@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import HUGE, Cost
+from rankcomb.counting.costs import HUGE, Cost, rates
 from rankcomb.counting.walks import TightWalk
 from rankcomb.progress import track
 

@@ -16,8 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost
+from rankcomb.counting.costs import Cost, rates
 from rankcomb.numerics.binomial import binomial_pmf
 from rankcomb.orders.notation import Size
 from rankcomb.orders.probabilities import Integrand

@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, clamped
-from rankcomb.counting.tallies import widened_for
+from rankcomb.counting import widened_for
+from rankcomb.counting.costs import Cost, clamped, rates
 from rankcomb.orders.probabilities import EPSILON, QUADRATURE, Estimate, Integrand, halved, warn_if_rough
 from rankcomb.orders.walks.chains import chain_law
 from rankcomb.orders.walks.collocation import BATCH, Collocation

@@ -13,8 +13,7 @@ import numpy as np
 import sympy
 
 from rankcomb.arguments import exact
-from rankcomb.counting.costs import rates
-from rankcomb.counting.costs.estimates import Cost, clamped
+from rankcomb.counting.costs import Cost, clamped, rates
 from rankcomb.counting.walks import Layer, count_totals
 from rankcomb.orders.probabilities import EPSILON, RECURSION, Estimate, Lehmann
 from rankcomb.orders.walks.chains import chain_law

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankcomb.counting.sums import class_sum, subset_sums
-from rankcomb.counting.tallies import Integers, Tally, widened_for
+from rankcomb.counting import Integers, Tally, class_sum, subset_sums, widened_for
 from rankcomb.counting.walks import (
     ExtremeTails,
     GridWalk,

@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import fmpz, fmpz_mpoly_ctx
 
-from rankcomb.counting.polynomials import gaussian_binomial
+from rankcomb.counting import gaussian_binomial
 from rankcomb.prover.kernel.field import MAX_BITS, MAX_DEGREE, Ratio, constant
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
 from rankcomb.symbolic.terms import RANGES, Family, Number, Term, magnitude

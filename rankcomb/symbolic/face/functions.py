@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
+from rankcomb.counting import gaussian_binomial, partition_counts
 from rankcomb.counting.costs import rates
-from rankcomb.counting.polynomials import gaussian_binomial, partition_counts
 from rankcomb.errors import InputError
 from rankcomb.limits import require_within_limit
 from rankcomb.symbolic.face.building import HEADS
