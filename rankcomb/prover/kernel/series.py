@@ -14,7 +14,7 @@ from rankcomb.prover.kernel.definitions import RECURSIONS, unabbreviated
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, tidy
-from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, sym
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, subterms, sym
 from rankcomb.symbolic.vocabulary import UNDEFINED
 
 MAX_ORDER = 8
@@ -120,19 +120,15 @@ class SeriesReader:
                 index = sym(fresh_name(Term("add", t, sym(a), *factors).free, args[1].value))
                 return call("sum", among(body_at(factor, index)), index, *args[2:])
         if len(factors) == 1:
-            return self._of_one(_plainer(factors[0], a), a, t)
+            value = self._of_one(only := _plainer(factors[0], a), a, t)
+            return _if_power_series(value, only, a) if only.args[1:] == (MINUS_ONE,) else value
         if not factors:
             return Term("If", Term("=", t, ZERO), ONE, ZERO)
         if not all(_is_power_series(factor, a) for factor in factors):
             raise Rejected(f"the factors of {mul(*factors)} are not shown to be power series in {a}")
         s = sym(fresh_name(Term("add", t, *factors).free, "s"))
-        return call(
-            "sum",
-            mul(self._coefficient(factors[:1], a, s), self._coefficient(factors[1:], a, sub(t, s))),
-            s,
-            0,
-            t,
-        )
+        each = mul(self._coefficient(factors[:1], a, s), self._coefficient(factors[1:], a, sub(t, s)))
+        return _if_power_series(call("sum", each, s, 0, t), Term("mul", *factors), a)
 
     def _of_one(self, term: Term, a: str, t: Term) -> Term:
         if term.op in ("call", *RECURSIONS):
@@ -202,11 +198,22 @@ def _is_power_series(term: Term, a: str) -> bool:
             for f in factors
         ]
         return 0 < len(rest) < len(args[0].args) and all(is_monomial)
-    if op == "pow":  # any other power is undefined here unless its exponent is >= 0
+    if op == "pow":
         return (args[0] != sym(a) and _is_power_series(args[0], a)) or (
             args[0] == sym(a) and args[1].is_integer and args[1].value >= 0
         )
     return op in ("add", "mul", *RECURSIONS) and all(_is_power_series(arg, a) for arg in args)
+
+
+def _if_power_series(value: Term, series: Term, a: str) -> Term:
+    """`value`, made undefined where `series` may have a pole at 0: by an exponent, or by a constant term."""
+    for base, exponent in (part.args for part in subterms(series) if part.op == "pow" and a in part.free):
+        if exponent == MINUS_ONE:
+            constant = add(*[part for part in base.args if a not in part.free])
+            value = UNDEFINED if constant == ZERO else mul(constant, value, power(constant, -1))
+        elif not (exponent.is_integer and exponent.value >= 0):
+            value = Term("If", Term(">=", exponent, ZERO), value, UNDEFINED)
+    return value
 
 
 def _cumulants(jet: Jet) -> list[Term]:

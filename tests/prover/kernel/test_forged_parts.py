@@ -4,7 +4,11 @@ import pytest
 from steps import EMPTY, EVALUATE, SHAPE, ZERO, certificate, lemma, part, step, using
 
 from rankcomb.prover.kernel.certificate import verify_certificate
+from rankcomb.prover.kernel.reading import read_term
 from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.kernel.series import SeriesReader
+from rankcomb.symbolic.parser import Head
+from rankcomb.symbolic.terms import subterms
 
 
 def function(body, name="F", **stated):
@@ -302,3 +306,32 @@ def test_an_entry_that_has_been_through_the_normal_form_still_follows_its_index(
     known = [lemma("c[n] - 713", "c[n] - 713", shows=">= 0"), SHAPE, using(0, n="0"), ZERO]
     proof = [step("split", at="c[n] - 713"), *known, ZERO]
     refused("use of a fact", "If(floor(c[n]) >= 713, c[0] - 713, 0) >= 0", "n >= 0", proof, sequences=["c"])
+
+
+@pytest.mark.parametrize(
+    "series",
+    ["(a + a^2)^(-7)*(1 + a)^n", "(a + a^2)^(-n)*(1 + a)^n", "(1 + a)^n/(n + a)", "1/(n + a)", "1/(a + a^2)"],
+)
+def test_a_pole_at_zero_is_not_taken_for_a_power_series(series):
+    """Each has a term in 1/a for some n. The companions are stated to end only where they are plainly 0."""
+    claim = f"coefficient({series}, a, -1) = 0"
+    reader = SeriesReader(Head)
+    value = reader.read(read_term(claim).args[0])
+    definitions = [
+        function(
+            repr(body),
+            name,
+            arguments=symbols,
+            integers=symbols,
+            ends=[] if "sum" in repr(value) else [[f"-{symbols[-1]} - 1"]],
+        )
+        for name, symbols, body in reader.companions
+    ]
+    calls = [repr(term) for term in subterms(value) if term.op == "call" and "sum" not in repr(value)]
+    refused("may be zero", claim, "n >= 0", [expand(*calls), ZERO], definitions=definitions)
+
+
+def test_the_weight_of_an_equation_among_the_conditions_is_defined_and_the_equation_is_one():
+    refused("may be zero", "n = 0", "n >= 0; 2^n = 2", [ZERO], multiples={"2^n = 2": "n/(2^n - 2)"})
+    refused("malformed", "2^n = 2", "n >= 0; 2^n >= 2", [ZERO], multiples={"2^n >= 2": "1"})
+    verify_certificate(certificate("4^n = 4", "2^n = 2", [ZERO], multiples={"2^n = 2": "2^n + 2"}))
