@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from rankcomb.arguments import is_collection, listed, require_choice
+from rankcomb.arguments import is_collection, listed, require_choice, whole_number
 from rankcomb.counting.walks import Rationals
 from rankcomb.errors import InputError
 from rankcomb.inference import TestResult
@@ -18,11 +18,16 @@ from rankcomb.orders.notation import Size, read_size
 from rankcomb.orders.probabilities import QUADRATURE
 from rankcomb.orders.regions import TAILS, Operating, checked_method, level_and_power, tail_power
 from rankcomb.orders.walks import Scoring
+from rankcomb.statistics import formulas
 from rankcomb.statistics.observations import Data, Observed
 from rankcomb.statistics.sample_sizes import SampleSize, least_size
 from rankcomb.statistics.score import Score
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import Term, names_in
 
+if TYPE_CHECKING:
+    from rankcomb.derive import Derivation
+
+MOMENT_TIMEOUT = 120.0
 SIDES = {"two-sided": "two-sided", "lower": "less", "upper": "greater"}
 
 
@@ -63,6 +68,50 @@ class Statistic(ABC):
         checked = {name: read_count(name, values[name]) for name in self.sizes}
         at = ", ".join(f"{name} = {size}" for name, size in checked.items())
         return self._law(f"{self} at {at}", *checked.values())
+
+    def gf(self, a: Any = "a", name: str | None = None) -> Any:
+        """The sum of a^T over the orders, in symbolic sizes: a call of a function from `define`.
+
+        It can stand in a claim, and expands at numbers. Its `name` is by default made from the score.
+
+        >>> from rankcomb import linear_statistic
+        >>> linear_statistic("min(i, N+1-i)").gf("a").subs({"m": 2, "n": 3})
+        2*a**5 + 3*a**4 + 4*a**3 + a**2
+        """
+        self._require_values()
+        return formulas.generating_function(self.kind, self.combine, self.term, a, name)
+
+    def moment(self, r: int, central: bool = False, *, timeout: float = MOMENT_TIMEOUT) -> "Derivation":
+        """The null moment of order r, about zero or about the mean, as a proved formula in the sizes.
+
+        Where there is no formula the result is falsy, and has the `reason`.
+
+        >>> from rankcomb import path_statistic
+        >>> path_statistic("If(x = prev, 0, 1)").moment(2, central=True).expr
+        2*m*n*(2*m*n - m - n)/((m + n)**2*(m + n - 1))
+        """
+        if central not in (True, False):
+            raise InputError(f"central is True or False, not {central!r}")
+        return self._moment("central_moment" if central else "moment", whole_number("r", r), timeout)
+
+    def cumulant(self, r: int, *, timeout: float = MOMENT_TIMEOUT) -> "Derivation":
+        """The null cumulant of order r, as `moment` gives a moment. The second is the variance.
+
+        >>> from rankcomb import permutation_statistic
+        >>> permutation_statistic("abs(i - j)").cumulant(2).expr
+        (N + 1)*(2*N**2 + 7)/45
+        """
+        return self._moment("cumulant", whole_number("r", r, least=1), timeout)
+
+    def _moment(self, name: str, r: int, timeout: float) -> "Derivation":
+        self._require_values()
+        return formulas.proved_moment(self.kind, self.combine, self.term, name, r, timeout)
+
+    def _require_values(self) -> None:
+        """Name a rank at which the score is undefined, if a size of either parity shows one."""
+        if self.term is not None and names_in(self.term) == self._score.uses:
+            for sizes in ((5, 6), (7, 5)):
+                self._scores(self._size(sizes if len(self.sizes) == 2 else sum(sizes)))
 
     def test(
         self,

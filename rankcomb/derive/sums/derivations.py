@@ -28,8 +28,9 @@ from rankcomb.symbolic.terms import RANGES, Term, fresh_name, subterms, sym
 class Derivation:
     """A proved closed form or recurrence; or, falsy and with `expr` None, the `reason` that none was found.
 
-    `kind` is "closed form", "recurrence" or "none". A recurrence is an `Eq` in an undefined function,
-    and `initial_values` maps the arguments at which it does not determine that function to the values.
+    `kind` is "closed form", "recurrence", "none", or "sums" for a moment that keeps sums of its score.
+    A recurrence is an `Eq` in an undefined function, and `initial_values` maps the arguments at which it does
+    not determine that function to the values.
     `domain` says where `expr` holds, and `left_open` where a recurrence may not fix its sequence even so.
     """
 

@@ -1,0 +1,5 @@
+"""A statistic's generating function and moments in symbolic sizes, from a recursion over the orders."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

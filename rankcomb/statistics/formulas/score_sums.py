@@ -1,0 +1,41 @@
+"""The sums of the score that a moment needs, each with a lemma that gives its value where one is found."""
+
+import contextlib
+from math import comb
+
+from rankcomb.derive.sums.closed_forms import candidates
+from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.refusals import Rejected
+from rankcomb.prover.search.strategy import Search
+from rankcomb.prover.search.tactics import Proof, Stuck, take
+from rankcomb.prover.statements import Statement
+from rankcomb.statistics.formulas.following import Follower, telescoped
+from rankcomb.statistics.formulas.recursions import Lemma, N, i, j
+from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, substitute
+from rankcomb.symbolic.terms import Term
+
+
+def closed_sum(statement: Statement) -> Lemma | None:
+    with contextlib.suppress(Stuck, Rejected):
+        for value in candidates(statement):
+            return Lemma(statement.term, value, [], lambda _, goal: Search().start(goal))
+    return None
+
+
+def about_the_mean(score: Term, order: int) -> Lemma:
+    """The sum of score^order, in the sums of the powers of the deviations from the mean score."""
+    total = call("sum", score, i, 1, N)
+    mean = div(call("sum", substitute(score, {"i": j}), j, 1, N), N)
+    parts = [
+        (mul(comb(order, t), power(mean, order - t)), call("sum", power(sub(score, mean), t), i, 1, N))
+        for t in range(2, order + 1)
+    ]
+    term = call("sum", power(score, order), i, 1, N)
+    others = [*parts, (mul(order, power(mean, order - 1)), total)]
+    sums = [(1, term), *[(mul(-1, weight), each) for weight, each in others]]
+    step = telescoped(sums, "i", mul(1 - order, power(mean, order), i))
+
+    def proof(_: Follower, goal: Goal) -> Proof:
+        return take(goal, step, Follower().solve)
+
+    return Lemma(term, add(mul(N, power(mean, order)), *[mul(*pair) for pair in parts]), [N - 1], proof)

@@ -1,0 +1,70 @@
+"""A formula in N and m as a textbook prints it: in factors, each in whichever of N, m and n is shortest."""
+
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.summation.rebuilding import ratio_term
+from rankcomb.statistics.formulas.abstraction import Abstraction, collected, is_arithmetic
+from rankcomb.statistics.formulas.recursions import N, m
+from rankcomb.symbolic.algebra import add, mul, power, substitute
+from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
+from rankcomb.symbolic.terms import Term
+
+n = Polynomial.of("n")
+PRODUCT = "mn"
+TYPICAL = {"N": 2001, "m": 1000, PRODUCT: 1001000}  # each factor is written to be positive here
+
+
+def spelled(formula: Term) -> Term:
+    if formula.op == "If":
+        return Term("If", formula.args[0], *map(spelled, formula.args[1:]))
+    abstraction = Abstraction()
+    return abstraction.restored(
+        _in_factors(abstraction.hidden(formula, lambda part: not is_arithmetic(part)))
+    )
+
+
+def _in_factors(term: Term) -> Term:
+    normaliser = Normaliser(Region(term.free))
+    ratio = normaliser.ratio(term)
+    assert ratio is not None
+    product, sign = ratio_term(ratio, normaliser.field), 1
+    factors = []
+    for factor in product.args if product.op == "mul" else [product]:
+        base, times = (factor.args[0], factor.args[1].value) if factor.op == "pow" else (factor, 1)
+        if base.op == "add" and (polynomial := as_polynomial(base)):
+            flip = (
+                -1 if polynomial.at({name: TYPICAL.get(name, 1) for name in polynomial.variables}) < 0 else 1
+            )
+            base, sign = _shortest(polynomial * flip), sign * flip ** abs(times)
+        factors.append(power(base, times))
+    return mul(sign, *sorted(factors, key=lambda factor: factor.op != "sym"))
+
+
+def _shortest(polynomial: Polynomial) -> Term:
+    if others := polynomial.variables - {"N", "m"}:
+        parts = collected(polynomial, others).items()
+        return add(*[mul(_in_factors(c.term()), Polynomial({names: 1})) for names, c in parts])
+    options = [polynomial.term()]
+    if "m" in polynomial.variables:
+        options += [polynomial.substitute(change).term() for change in ({"N": m + n}, {"m": N - n})]
+        if (symmetric := _in_product(polynomial)) is not None:
+            options.append(substitute(_shortest(symmetric), {PRODUCT: mul(m, n)}))
+    return min(options, key=_length)
+
+
+def _in_product(polynomial: Polynomial) -> Polynomial | None:
+    """In N and mn, if it is symmetric in m and n."""
+    found = Polynomial.of(0)
+    while "m" in polynomial.variables:
+        names, c = max(collected(polynomial, "m").items(), key=lambda item: len(item[0]))
+        if len(names) % 2:
+            return None
+        part = c * Polynomial({(PRODUCT,) * (len(names) // 2): (-1) ** (len(names) // 2)})
+        found, polynomial = found + part, polynomial - part.substitute({PRODUCT: m * (N - m)})
+    return found + polynomial
+
+
+def _length(term: Term) -> tuple[int, int]:
+    """Of two spellings of one length, that with fewer minus signs is better."""
+    text = repr(term)
+    return sum(map(str.isalnum, text)), text.count("-") * 2 + text.startswith("-")
