@@ -22,6 +22,8 @@ def power(normaliser: "Normaliser", term: Term) -> Form | None:
     exponent = normaliser.integer(term.args[1])
     if exponent is None:
         return None
+    if base_term.op == "sym" and base_term.value not in normaliser.region.variables:
+        return _irreducible_power(normaliser, base_term.value, exponent)
     base = normaliser.form(base_term)
     if not exponent.degree and exponent.constant >= 0:
         return base ** int(exponent.constant)
@@ -57,6 +59,8 @@ def _ratio_power(normaliser: "Normaliser", ratio: Ratio, exponent: Polynomial) -
     exponents, rest = normaliser.field.exponents(ratio)
     parts: list[tuple[Base | Ratio, Polynomial]] = list(exponents.items())
     for sign, polynomial in ((1, rest.num), (-1, rest.den)):
+        if polynomial.is_one():
+            continue
         content, factors = factor(polynomial)
         parts += [(-1, Polynomial.of(1))] if content < 0 else []
         parts += [(prime, Polynomial.of(sign * times)) for prime, times in prime_factors(content)]

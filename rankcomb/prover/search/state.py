@@ -15,7 +15,7 @@ from rankcomb.symbolic.algebra import add, call, mul
 from rankcomb.symbolic.terms import ZERO, Term
 
 MAX_INDUCTIONS = 7
-SHARE = 0.4  # of the time that is left
+SHARES = (0.15, 0.45)  # of the time that is left, in the first round and in the second
 MAX_NESTED_SHARES = 2
 MAX_SHOWN = 600
 
@@ -129,12 +129,14 @@ class SearchState(ABC):
 
     def in_shares(self, attempts: Iterator[Attempt]) -> Iterator[Attempt]:
         """A first induction must not use up the time. Those that outlast their share come again last."""
-        postponed: list[Attempt] = []
+        if self.inductions or len(self.shares) >= MAX_NESTED_SHARES:
+            yield from attempts
+            return
 
-        def briefly(attempt: Attempt) -> Proof | None:
+        def briefly(attempt: Attempt, share: float, postponed: list[Attempt]) -> Proof | None:
             self.shares.append(attempt)
             try:
-                with time_limit(time_left() * SHARE):
+                with time_limit(time_left() * share):
                     return attempt()
             except OutOfTime:
                 check_time()
@@ -143,9 +145,11 @@ class SearchState(ABC):
             finally:
                 self.shares.pop()
 
-        is_too_deep = self.inductions or len(self.shares) >= MAX_NESTED_SHARES
-        yield from attempts if is_too_deep else (partial(briefly, attempt) for attempt in attempts)
-        yield from postponed
+        for share in SHARES[bool(self.shares) :]:
+            postponed: list[Attempt] = []
+            yield from (partial(briefly, attempt, share, postponed) for attempt in attempts)
+            attempts = iter(postponed)
+        yield from attempts
 
     def finish(self, goal: Goal) -> Proof:
         """Solve what a step has left, after clearing away the parts of it that cancel."""
