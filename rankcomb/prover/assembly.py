@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rankcomb.prover import companions
@@ -80,6 +81,10 @@ class Groundwork:
             verify_certificate(certificate)
         except Rejected as refusal:
             raise Stuck(str(refusal)) from None
+        if search.induct and all(step["rule"] != "induct" for step in main["proof"]):
+            claim = replace(
+                claim, remarks=(*claim.remarks, f"the proof needs no induction on {search.induct}")
+            )
         steps: list[str] = []
         with reading_with(claim.vocabulary):
             for lemma in (proved[place] for place in order[:-1]):
