@@ -129,6 +129,17 @@ def test_known_values():
     assert orders.power(sign, rc.normal_shift(0.2)) == pytest.approx(true, abs=1e-10)
 
 
+def test_a_lopsided_size():
+    # The one X is among the k smallest if it is below the k-th Y, whose quantile has a beta law.
+    region = orders.rejection_region(sum, (1, 100), 0.05)
+    true = stats.beta(region.lower, 101 - region.lower).expect(
+        lambda u: stats.norm.cdf(stats.norm.ppf(u) + 1)
+    )
+    assert orders.power(region, rc.normal_shift(1)) == pytest.approx(true, abs=1e-8)
+    with pytest.raises(rc.TooLargeError):
+        orders.order_table((1, 1200), rc.normal_shift(1))
+
+
 def test_closed_forms_and_simulation():
     listed = orders.rejection_region(lambda c: sum(c), (3, 3), 0.1)
     for alternative in rc.lehmann(theta), rc.densities(1, 2 * x, support=(0, 1)):

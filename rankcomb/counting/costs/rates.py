@@ -141,6 +141,7 @@ DIAGONAL_SECONDS, COLLOCATION_NODE_SECONDS = 4e-5, 1e-8
 SPECTRUM_SECONDS, SPECTRUM_BYTES = 2e-6, 200  # a value of the statistic
 FEW_ORDERS = 1000  # so few are listed, where that keeps a small power's relative accuracy
 ORDERS_PER_VALUE = 20  # with fewer, listing the orders is quicker than a walk
+MOST_LISTED_ORDERS = 10**8
 EXACT_POWER_SECONDS = 1.0  # "auto" spends this on an exact power, before it turns to floats
 UNROUNDED_SECONDS = 5.0  # and this on the true scores, before it rounds them
 ROUNDED_WORK, LONGEST_ROUNDED_SPAN = 1e11, 2**19  # the work is the span times the steps times the bits

@@ -119,7 +119,7 @@ class Lehmann(Alternative):
         """Take exponential samples. Rank tests ignore the scale, and the F test is the best that does."""
         if size.m is None:
             return 1.0
-        theta, sizes = float(self.theta), (size.N - size.m, size.m)
+        theta, sizes = min(max(float(self.theta), 1e-100), 1e100), (size.N - size.m, size.m)
         ratio, quicker = max(theta, 1 / theta), sizes[theta < 1]
 
         def beta_cdf(share: float) -> float:

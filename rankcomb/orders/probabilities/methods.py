@@ -21,6 +21,8 @@ from rankcomb.progress import track
 
 EXACT = "exact"
 METHODS = ("auto", EXACT, QUADRATURE, MONTE_CARLO)
+# Joining the halves of longer orders takes factors near 2^N, which overflow floats.
+LONGEST_JOINED_ORDER = 900
 DEFAULT_SAMPLES = 100_000
 
 
@@ -88,8 +90,10 @@ def compute(
             if method == EXACT or alternative.parameters():
                 raise
     integrand = alternative.integrand(size.one_sample)
-    if words is None or (len(words) > 1 and size.rough_count < len(words) * rates.ENTRIES_PER_INTEGRAL):
+    is_most = words is None or (len(words) > 1 and size.rough_count < len(words) * rates.ENTRIES_PER_INTEGRAL)
+    if is_most and size.N <= LONGEST_JOINED_ORDER:
         return integrate_all_orders(integrand, size), QUADRATURE
+    words = [size.word(c) for c in all_orders(size)] if words is None else words
     require_within_limit(
         f"{len(words)} integrals for {size}", seconds=len(words) * size.N * rates.INTEGRAL_SECONDS
     )

@@ -69,7 +69,8 @@ def power(
     if callable(region) and size is not None and choose_method(alternative, method, samples) == MONTE_CARLO:
         return _simulated(partial(rejects, region), read_size(size), alternative, samples, seed)
     region, size = read_region(region, size)
-    if isinstance(region, TailRegion) and (size.rough_count > rates.FEW_ORDERS or method == RECURSION):
+    are_few = size.rough_count <= rates.FEW_ORDERS and size.N**2 <= rates.FEW_ORDERS
+    if isinstance(region, TailRegion) and (not are_few or method == RECURSION):
         return tail_power(region, alternative, method, samples, seed)
     return _by_listing(region, alternative, method, samples, seed)
 
@@ -156,12 +157,11 @@ def _between(ends: Sequence[Any], error: float) -> Estimate:
 
 
 def _is_sparse(scoring: Scoring) -> bool:
-    """Whether there are fewer orders than values for the sum to range over."""
-    count = scoring.size.rough_count
-    return (
-        scoring.combine == "sum"
-        and count < 1e9
-        and count < rates.ORDERS_PER_VALUE * scoring.tight.span > rates.FEW_ORDERS
+    """Whether the sums lie so far apart that listing the orders is quicker than a walk."""
+    if scoring.combine != "sum" or scoring.tight.span <= scoring.size.N**2:
+        return False
+    return scoring.size.rough_count < min(
+        rates.ORDERS_PER_VALUE * scoring.tight.span, rates.MOST_LISTED_ORDERS
     )
 
 

@@ -23,8 +23,8 @@ from rankcomb.orders.probabilities import Integrand
 from rankcomb.orders.walks.panels import axis_lengths, axis_shares, densities_on, gauss_rule
 from rankcomb.progress import track
 
-# So many products go through the grid together.
-BATCH = 48
+# So many products go through the grid together; more where the diagonals are short, up to a size of array.
+BATCH, DIAGONAL_ENTRIES, GRID_ENTRIES = 48, 1000, 4_000_000
 
 
 class Panel(NamedTuple):
@@ -44,6 +44,8 @@ class Collocation:
         self._n, self._m = axis_lengths(size)
         self._densities = densities_on(integrand, size, edges[:-1], edges[1:], order)
         self._below = np.pad((self._densities @ self._rule.weights).cumsum(axis=1), ((0, 0), (1, 0)))
+        cells, diagonal = (self._m + 1) * (self._n + 1), min(self._m, self._n) + 1
+        self.batch = max(BATCH, min(DIAGONAL_ENTRIES // diagonal, GRID_ENTRIES // cells))
         self._panels = list(self._laid_out(tolerance / (40 * len(edges))))
 
     def _laid_out(self, negligible: float) -> Iterator[Panel]:
@@ -84,9 +86,9 @@ class Collocation:
     def cost(self, products: int, memories: int) -> Cost:
         diagonals = sum(len(panel.rows) + len(panel.columns) for panel in self._panels)
         nodes = sum(len(panel.rows) * len(panel.columns) for panel in self._panels) * len(self._rule.nodes)
-        seconds = diagonals * math.ceil(products / BATCH) * rates.DIAGONAL_SECONDS
+        seconds = diagonals * math.ceil(products / self.batch) * rates.DIAGONAL_SECONDS
         seconds += nodes * products * memories * rates.COLLOCATION_NODE_SECONDS
-        return Cost.of(seconds, (self._m + 1) * (self._n + 1) * min(products, BATCH) * memories * 16)
+        return Cost.of(seconds, (self._m + 1) * (self._n + 1) * min(products, self.batch) * memories * 16)
 
     def means(self, kinds: np.ndarray, factors: np.ndarray) -> np.ndarray:
         """The mean product for each column of `factors`, in which `kinds` gives each step's row."""

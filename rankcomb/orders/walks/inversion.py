@@ -117,8 +117,8 @@ class _Spectrum:
         solver.cost(2 * len(new), len(kinds)).require(what)
         whole = self.period * self._sketch.unit
         scores = widened_for(scores, whole * self.period) % whole
-        for start in track(range(0, len(new), BATCH), "Frequencies"):
-            k = widened_for(np.array(new[start : start + BATCH]), whole * self.period)
+        for start in track(range(0, len(new), solver.batch), "Frequencies"):
+            k = widened_for(np.array(new[start : start + solver.batch]), whole * self.period)
             means = solver.means(kinds, _turn(-np.multiply.outer(scores, k), whole))
             known.update(zip(k.tolist(), means * _turn(self._sketch.least % whole * k, whole), strict=True))
         return np.array([known[k] for k in frequencies.tolist()], complex)
