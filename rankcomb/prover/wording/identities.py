@@ -14,7 +14,7 @@ def sides(difference: Term) -> tuple[Term, Term]:
         earlier, factors = collected.get(key, (0, factors))
         collected[key] = earlier + times, factors
     left, right = (
-        [mul(abs(times), *factors) for times, factors in collected.values() if times * sign > 0]
+        [mul(times * sign, *factors) for times, factors in collected.values() if times * sign > 0]
         for sign in (1, -1)
     )
     return _total(left), _total(right)
