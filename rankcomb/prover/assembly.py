@@ -23,6 +23,7 @@ from rankcomb.prover.summation.unfolding import group_of
 from rankcomb.prover.summation.vanishing import zero_zones
 from rankcomb.prover.verdict import Status, Verdict
 from rankcomb.prover.wording.narration import narrate
+from rankcomb.symbolic.definitions import equations_of
 from rankcomb.symbolic.terms import ZERO, Term
 from rankcomb.symbolic.vocabulary import Vocabulary
 
@@ -85,7 +86,7 @@ class Groundwork:
             claim = replace(
                 claim, remarks=(*claim.remarks, f"the proof needs no induction on {search.induct}")
             )
-        steps: list[str] = []
+        steps = list(_companions(claim, certificate))
         with reading_with(claim.vocabulary):
             for lemma in (proved[place] for place in order[:-1]):
                 domain = lemma.statement.domain()
@@ -127,6 +128,18 @@ class Groundwork:
 
 def _narrated(proved: _Proved) -> list[str]:
     return [*narrate(list(proved.proofs), (proved.part or {}).get("multiples"))]
+
+
+def _companions(claim: Statement, certificate: dict[str, Any]) -> Iterator[str]:
+    """Lines for the functions that a coefficient or a moment brought, which the user has not seen."""
+    if claim.original is not None:
+        yield "Coefficients, and their sums weighted by powers, are read off the recursions. That gives:"
+        known = {line.partition("(")[0] for line in claim.definitions}
+        written = {definition["name"] for definition in certificate.get("definitions", ())} - known
+        yield from (
+            f"  {line}." for line in equations_of(claim.vocabulary) if line.partition("(")[0] in written
+        )
+        yield f"The claim is then {claim.term}."
 
 
 def _guesses(vocabulary: Vocabulary) -> Iterator[_Proved]:

@@ -235,6 +235,14 @@ def _moves_in_two(step: dict[str, Any], facts: tuple[Fact, ...]) -> bool:
 
 def _replacement(proof: Proof) -> list[str]:
     equation, reason = f"{_formula(proof.step['term'])} = {_formula(proof.step['by'])}", proof.children[0]
+    if _is_routine(reason):
+        return [f"By algebra, {equation}."]
+    if reason.step["rule"] == "combine" and reason.step["instances"] and _is_routine(reason.children[0]):
+        facts = [reason.goal.facts[instance["fact"]] for instance in reason.step["instances"]]
+        grounds = dict.fromkeys(
+            "a lemma" if fact.measure is None else "the induction hypothesis" for fact in facts
+        )
+        return [f"By {' and '.join(grounds)}, {equation}."]
     if reason.step["rule"] == "telescope" and all(map(_is_routine, reason.children)):
         if read_term(reason.step["antidifference"]) == ZERO:
             return [f"Term by term, {equation}."]
