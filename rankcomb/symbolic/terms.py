@@ -41,6 +41,7 @@ SIGNATURES = {
     "moment": "xxi",
     "cumulant": "xxi",
 }
+_PRINTED_BY_NAME = SIGNATURES.keys() - {"factorial"}
 RANGES = ("sum", "product")
 READINGS = ("coefficient", "moment", "cumulant")  # without brackets after them, these are plain symbols
 RELATIONS = ("=", "!=", ">=", ">", "<=", "<")
@@ -148,6 +149,11 @@ def subterms(term: Term) -> Iterator[Term]:
 
 def mentions(term: Term, *ops: str) -> bool:
     return any(part.op in ops for part in subterms(term))
+
+
+def hidden_in(term: Term, names: Collection[str]) -> list[str]:
+    """Its built-in functions that would be read back as the defined functions of these names."""
+    return [part.op for part in subterms(term) if part.op in names and part.op in _PRINTED_BY_NAME]
 
 
 def may_divide(term: Term) -> bool:

@@ -16,7 +16,7 @@ from rankcomb.prover.kernel.region import Region, branches
 from rankcomb.prover.kernel.zeros import is_nonnegative, require_no_zero
 from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub, substitute_verbatim
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import MINUS_ONE, RANGES, SIGNATURES, Term, fresh_name, sym
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, READINGS, SIGNATURES, Term, fresh_name, sym
 
 MAX_CASE_DEPTH = 24
 MAX_MODULUS = 1000
@@ -98,6 +98,8 @@ def _require_factors(
 @_by_cases
 def require_defined(term: Term, region: Region) -> None:
     op, args = term.op, term.args
+    if op in READINGS:  # nothing here can tell where it has a value
+        raise Rejected(f"{term} cannot stand here")
     if op not in SIGNATURES and op not in ("num", "sym", "add", "mul", "pow", "entry", "call", ANY):
         raise Rejected(f"{term} is no expression")
     if op == "If":
@@ -201,7 +203,7 @@ def require_integer(term: Term, region: Region) -> None:
         raise MayFail(f"{term} may not be an integer")
     for arg in _branches(term, region) if term.op == "If" else term.args:
         require_integer(arg, region)
-    if term.op in ("pow", "rf", "ff") and term.args[0] != MINUS_ONE:
+    if term.op in ("rf", "ff") or (term.op == "pow" and term.args[0] != MINUS_ONE):
         require_nonnegative(term.args[1], region)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rankcomb.prover.kernel.definedness import inside, require_defined, require_number
+from rankcomb.prover.kernel.definedness import inside, require_defined, require_integer, require_number
 from rankcomb.prover.kernel.domains import domain_regions
 from rankcomb.prover.kernel.reading import current_vocabulary, read_term
 from rankcomb.prover.kernel.refusals import Rejected
@@ -11,7 +11,7 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.series import SeriesReader
 from rankcomb.symbolic.algebra import add, sub, substitute, substitute_verbatim, tidy
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import MINUS_ONE, RANGES, READINGS, Term, mentions, sym
+from rankcomb.symbolic.terms import MINUS_ONE, RANGES, READINGS, Term, hidden_in, mentions, sym
 
 # What a goal or a fact says of its expression. With any but the first, the expression is a number.
 IS_ZERO, IS_NONNEGATIVE, IS_POSITIVE, IS_INTEGER = "= 0", ">= 0", "> 0", "integer"
@@ -59,15 +59,19 @@ class Goal:
 
 def _read_off(term: Term, region: Region) -> Term:
     """A coefficient, moment or cumulant in the vocabulary's functions, which must be its companions."""
-    vocabulary, (series, variable, _) = current_vocabulary(), term.args
-    reader = SeriesReader(vocabulary.function)
-    require_defined(term, region)
-    value = reader.read(term)
-    if variable.value in region.variables:
-        raise Rejected(f"{variable} is an integer")
+    vocabulary, (series, variable, count) = current_vocabulary(), term.args
+    if variable.op != "sym" or variable.value in region.variables:
+        raise Rejected(f"the second argument of {term.op} must name an indeterminate")
+    require_defined(series, region)
+    for check in (require_defined, require_number, require_integer):
+        check(count, region)
     if term.op != "coefficient":
         require_defined(substitute_verbatim(series, {variable.value: 1}), region)
+    reader = SeriesReader(vocabulary.function)
+    value = reader.read(term)
     for name, arguments, body in reader.companions:
+        if hidden := hidden_in(body, [function.name for function in vocabulary.functions]):
+            raise Rejected(f"a definition hides {hidden[0]}, which a companion needs")
         function = vocabulary.function(name, len(arguments))
         if (function.symbols, function.definition.body) != (arguments, repr(body)):
             raise Rejected(f"{name} is not defined as the companion that {term.op} needs")

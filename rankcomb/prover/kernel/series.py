@@ -69,8 +69,10 @@ class SeriesReader:
             return self._jet(part, a, order)
 
         op, args = (term := _plainer(term, a)).op, term.args
-        if a not in term.free or op == "sym":
-            return [ONE] * (order + 1) if a in term.free else [term, *[ZERO] * order]
+        if term in (sym(a), UNDEFINED):  # a moment rests on only two of the sums, so each keeps a pole
+            return [ONE if op == "sym" else term] * (order + 1)
+        if a not in term.free:
+            return [term, *[ZERO] * order]
         if op == "add":
             return [add(*parts) for parts in zip(*map(of, args), strict=True)]
         if op == "mul":
