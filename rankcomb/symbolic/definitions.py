@@ -22,7 +22,7 @@ from rankcomb.symbolic.notations import (
 )
 from rankcomb.symbolic.parser import Head, Scope
 from rankcomb.symbolic.polynomial import as_polynomial
-from rankcomb.symbolic.terms import RANGES, Family, Term, integer_symbols, rewrite, subterms, sym
+from rankcomb.symbolic.terms import RANGES, Family, Term, hidden_in, integer_symbols, rewrite, subterms, sym
 from rankcomb.symbolic.vocabulary import Definition, Function, Vocabulary, vocabulary_of
 
 Key = tuple[str, int]  # a function's name, and the number of its arguments
@@ -54,7 +54,8 @@ class Definitions:
         passages += [(head, passage) for head, passage in dict(carried).items() if head not in dict(passages)]
         own_names = {head.name for head, _ in passages}
         self.named = {key: found for key, found in library.items() if key[0] not in own_names}
-        self.scope = Scope(tuple(dict.fromkeys([*dict(passages), *[Head(*key) for key in self.named]])))
+        heads = dict.fromkeys([*dict(passages), *[Head(*key) for key in self.named]])
+        self.scope = Scope(tuple(heads), own=frozenset(own_names))
         company = company._replace(sequences=[*company.sequences, *sequences_in(*lines)])
         self.reading = Reading(self.scope, company, [passage for _, passage in passages])
         self.equations: dict[Key, list[Equation]] = {}
@@ -78,8 +79,9 @@ class Definitions:
         keys = list(dict.fromkeys(_called(*terms)))
         for key in keys:
             called = _called(self.bodies[key][1])
-            if key in self.named and (hidden := [other for other in called if other not in self.named]):
-                raise InputError(f"{key[0]} is defined through {hidden[0][0]}, which your definitions hide")
+            hidden = [other[0] for other in called if other not in self.named]
+            if key in self.named and (hidden := hidden or hidden_in(self.bodies[key][1], self.scope.own)):
+                raise InputError(f"{key[0]} is defined through {hidden[0]}, which your definitions hide")
             keys += [other for other in dict.fromkeys(called) if other not in keys]
         return keys
 
@@ -158,7 +160,8 @@ def is_named(function: Function) -> bool:
 def equations_of(vocabulary: Vocabulary) -> tuple[str, ...]:
     """Text that defines the functions of a vocabulary again, apart from the named numbers."""
     own = [function.definition for function in vocabulary.functions if not is_named(function)]
-    return tuple(_line(d.name, d.arguments, d.body) for d in own)
+    # A line break in a stored body could hide a part of it from the reader.
+    return tuple(_line(d.name, d.arguments, " ".join(d.body.split())) for d in own)
 
 
 def _line(name: str, arguments: Sequence[str], body: str) -> str:

@@ -56,6 +56,7 @@ class Scope(NamedTuple):
     functions: tuple[Any, ...] = ()
     integer_sequences: frozenset[str] = frozenset()
     open: bool = False
+    own: frozenset[str] = frozenset()  # the names that the user defined
 
 
 BUILT_IN = Scope()

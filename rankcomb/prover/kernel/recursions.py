@@ -29,6 +29,8 @@ def check_function(function: Function, assumptions: tuple[Assumption, ...] = ())
     definition = function.definition
     if tuple(dict.fromkeys(map(read_name, function.symbols))) != function.symbols:
         raise Rejected(f"the symbols of {function.name} are not distinct names")
+    if list(function.parameters) != sorted(function.parameters):  # as a reader takes F(n; 1, 2)
+        raise Rejected(f"the parameters of {function.name} are not in alphabetical order")
     # No text spells a primed name, so no index in a body can hide these.
     head = function.head.with_args(sym(f"{name}'") for name in function.symbols)
     values = {

@@ -10,7 +10,7 @@ from flint import fmpz
 from rankcomb.symbolic.notations import calls, comparisons
 from rankcomb.symbolic.notations.limits_of_sums import multiplied
 from rankcomb.symbolic.notations.tokens import closing, directly_within, split_name
-from rankcomb.symbolic.notations.words import ALIASES, BRACKETS, CUSTOMARY, FOREIGN, GREEK, LABELS
+from rankcomb.symbolic.notations.words import ALIASES, BRACKETS, CUSTOMARY, FOREIGN, GREEK, LABELS, UPRIGHT
 from rankcomb.symbolic.parser import Token
 from rankcomb.symbolic.terms import SIGNATURES, Term, mentions, num, sym
 
@@ -193,6 +193,8 @@ def _has_call(terms: list[Term]) -> bool:
 
 def _subscripted(reader: "Reader", token: Token, indices: list[Term]) -> Term:
     name, names = token.text, reader.names
+    if name in UPRIGHT.values() and reader.text.startswith(r"\mathrm", token.start):
+        return reader.function(name, indices, token)
     if reader.defined(name):
         return reader.applied(token, indices)
     if name in FOREIGN or (name in SIGNATURES and len(name) > 1):

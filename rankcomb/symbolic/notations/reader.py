@@ -254,5 +254,7 @@ class Reader(Parser):
     def function(self, name: str, args: Sequence[Term], token: Token) -> Term:
         """A function of the claim language, or a named number, which the text spells in another way."""
         if name not in SIGNATURES and self.defined(name):
+            if name in self.scope.own:
+                self.fail(f"your definition of {name} hides the built-in one, which this stands for", token)
             return self.applied(token._replace(text=name), args)
         return self.built_in(name, args, token)

@@ -12,7 +12,7 @@ from rankcomb.symbolic.notations.names import Names, Usage, index_names
 from rankcomb.symbolic.notations.passages import Passage, passage
 from rankcomb.symbolic.notations.reader import Reader
 from rankcomb.symbolic.parser import BUILT_IN, Scope
-from rankcomb.symbolic.terms import SIGNATURES, Term, subterms
+from rankcomb.symbolic.terms import Term, hidden_in, subterms
 
 
 class Company(NamedTuple):
@@ -82,10 +82,9 @@ class Reading:
 
     def _require_unhidden(self, terms: Iterable[Term]) -> None:
         """A built-in function would be printed under a name that now means another."""
-        hidden = self._functions & set(SIGNATURES) - {"factorial"}
-        for part in (part for term in terms for part in subterms(term) if part.op in hidden):
+        for name in (name for term in terms for name in hidden_in(term, self._functions)):
             raise InputError(
-                f"your definition of {part.op} hides the built-in one, which is used too; rename it"
+                f"your definition of {name} hides the built-in one, which is used too; rename it"
             )
 
     def term(self, text: str) -> Term:
