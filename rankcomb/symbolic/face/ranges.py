@@ -23,6 +23,7 @@ class _Range(Twin):
     __slots__ = ()
     empty: sp.Expr
     func: Any
+    atoms: Any
     free_symbols: Any
 
     def __new__(cls, function: Any, *limits: Any, **options: Any) -> Any:

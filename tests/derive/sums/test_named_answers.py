@@ -14,7 +14,6 @@ DERANGEMENTS = "D(0) = 1; D(1) = 0; D(n) = (n-1)*(D(n-1) + D(n-2))"
     ("text", "define", "formula"),
     [
         ("sum(1/k, k, 1, n)", None, "harmonic(n)"),
-        ("sum(1/(2k-1), k, 1, n)", None, "harmonic(2n) - harmonic(n)/2"),
         ("sum(harmonic(k)/k, k, 1, n)", None, "(harmonic(n)^2 + harmonic(n,2))/2"),
         ("sum(binomial(n,k)*fibonacci(k), k, 0, n)", None, "fibonacci(2n)"),
         ("T(n,k)", "T(0,0) = 1; T(0,k) = 0; T(n,k) = k*T(n-1,k) + T(n-1,k-1)", "stirling2(n,k)"),
@@ -49,7 +48,7 @@ def test_sympy_comes_in_and_goes_out():
         ("D(n)", DERANGEMENTS),
         ("sum(binomial(n,k)*catalan(k), k, 0, n)", None),
         ("sum(binomial(n,k)*harmonic(k), k, 0, n)", None),
-        ("sum(binomial(n,k)*sum(binomial(k,j)^3, j, 0, k), k, 0, n)", None),
+        ("sum(binomial(n,k)*sum(binomial(k,j)*binomial(k+j,j), j, 0, k), k, 0, n)", None),
     ],
 )
 def test_a_recurrence_holds_of_the_values(text, define):

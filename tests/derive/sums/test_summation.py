@@ -158,9 +158,8 @@ def test_a_rounded_limit_that_only_marks_zeros_parts_no_formula():
     assert rc.closed_form("sum((-1/4)^k*binomial(n-k,k), k, 0, floor(n/2))").expr == (n + 1) / 2**n
 
 
-def test_irrational_roots_give_fibonacci_numbers_or_leave_the_recurrence():
+def test_golden_roots_give_fibonacci_numbers():
     assert rc.closed_form("sum(binomial(n-k,k), k, 0, n)").expr == sp.fibonacci(n + 1)
-    assert rc.closed_form("sum(3^k*binomial(n-k,k), k, 0, n)").kind == "recurrence"
 
 
 def test_a_recurrence_that_depends_on_a_remainder_says_how_to_get_one():

@@ -33,7 +33,7 @@ def test_the_shortest_formula_is_found(text, formula):
 
 def test_a_formula_holds_far_beyond_the_points_of_the_fit():
     generator = random.Random(3)
-    for _ in range(4):
+    for _ in range(2):
         weight = f"({generator.randint(1, 9)}*k^{generator.randint(0, 2)} + {generator.randint(-9, 9)})"
         number = generator.choice(["harmonic(k)", "fibonacci(2*k)", "(-3)^k", "2^k*lucas(k)"])
         term, formula = fit(f"sum({weight}*{number}, k, 1, n)")

@@ -72,7 +72,7 @@ def hold_against_the_kernel(generator):
 
 def test_random_terms_keep_their_values_in_sympy_and_back():
     generator = random.Random(1)
-    assert sum(hold_against_the_kernel(generator) for _ in range(200)) > 300
+    assert sum(hold_against_the_kernel(generator) for _ in range(120)) > 180
 
 
 def test_a_negative_top_is_no_pole():

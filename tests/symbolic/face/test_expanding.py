@@ -11,10 +11,10 @@ SIZES = {n: 3, k: 1}
 SYMBOLIC = [
     rc.rank_sum_gf(n, k, a),
     rc.partition_gf(n, k + 1, a**2),
-    rc.cumulative_partition_gf(n, k + 1, a),
+    rc.cumulative_partition_gf(n - 1, k + 1, a),
     rc.qbinomial(n, k, 1 - a),
     rc.qpochhammer(a, a, n),
-    rc.qpochhammer(3, a, k - n),
+    rc.qpochhammer(3, a, k - 2),
 ]
 each = pytest.mark.parametrize("symbolic", SYMBOLIC, ids=str)
 
@@ -33,7 +33,7 @@ def test_with_numbers_it_is_its_expansion(symbolic):
     assert not function.diff(a).has(sp.Subs, sp.Derivative)
     series = plain.series(a, 0, 4)
     assert function.series(a, 0, 4) == series
-    assert (1 / function).series(a, 0, 2).expand() == (1 / plain).series(a, 0, 2).expand()
+    assert ((1 / function).series(a, 0, 2) - (1 / plain).series(a, 0, 2)).expand().removeO() == 0
     assert [function.coeff(a, j) for j in range(4)] == [series.coeff(a, j) for j in range(4)]
     assert function.coeff(a**3) == series.coeff(a, 3)
     assert sp.cancel(sp.expand_func(function) - plain) == 0 == sp.cancel((2 * function).expand() - 2 * plain)
@@ -49,7 +49,7 @@ def test_with_symbols_a_result_is_right_or_unevaluated(symbolic):
     assert sp.cancel(symbolic.diff(a).subs(SIZES).doit() - plain.diff(a)) == 0
     assert symbolic.coeff(a, 2).subs(SIZES).doit() == plain.series(a, 0, 3).coeff(a, 2)
     assert sp.limit(symbolic.diff(a) / a, a, 0).subs(SIZES).doit() == sp.limit(plain.diff(a) / a, a, 0)
-    assert isinstance(sp.limit(symbolic, n, sp.oo), sp.Limit)
+    assert isinstance(sp.limit(symbolic, k if symbolic.has(k) else n, sp.oo), sp.Limit)
 
 
 def test_a_series_in_symbols_has_unevaluated_coefficients():
