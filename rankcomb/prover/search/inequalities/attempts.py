@@ -18,6 +18,7 @@ from rankcomb.prover.search.inequalities.instances import by_facts
 from rankcomb.prover.search.inequalities.pieces import Speller, alternates, difficulty, has_shape
 from rankcomb.prover.search.inequalities.power_bounds import by_binomial_series
 from rankcomb.prover.search.inequalities.probes import failures, probes
+from rankcomb.prover.search.inequalities.ratios import with_ratio
 from rankcomb.prover.search.inequalities.reductions import Tactics, by_shape, cleared, rewritten
 from rankcomb.prover.search.inequalities.steps_back import MAX_ORDER, Induction, Way, ways
 from rankcomb.prover.search.objects import calls, recursion
@@ -169,7 +170,7 @@ class PropertySearch:
             yield from termwise.in_other_forms(goal, term, tactics)
         if is_sign:
             yield from factors.by_squares(goal, form, speller, tactics)
-            if form.ratio() is not None and factors.order_of_unknowns(goal, form, speller):
+            if factors.order_of_unknowns(goal, form, speller):
                 return
             if len(goal.expression.free) > 1:
                 yield partial(factors.beyond_small_cases, goal, form, speller, tactics)
@@ -189,6 +190,9 @@ class PropertySearch:
         if is_sign:
             yield from by_binomial_series(goal, form, speller, tactics)
             yield from self._after_inductions(goal, tried)
+        for term in ranges_in(form):
+            if term.op == "product":
+                yield partial(termwise.in_closed_form, goal, term, tactics)
 
     def _inductions(
         self,
@@ -199,15 +203,18 @@ class PropertySearch:
         tried: list[tuple[Induction, list[Form]]],
     ) -> Iterator[Attempt]:
         in_summands = {name for term in ranges_in(form) for name in term.args[0].free - term.args[1].free}
-        orders = range(1, 1 + (MAX_ORDER if calls_in(form) else 1))
-        for order, way in itertools.product(
-            orders, [way for way in chosen if in_summands.isdisjoint(way.names)]
-        ):
-            with contextlib.suppress(Rejected):
-                step = Induction(goal, way, order)
-                for weights in step.choices(difficulty(form, speller.field)):
-                    tried += [(step, weights)] * (order == 1)
-                    yield partial(step.prove, weights, self._tactics)
+        pending = [way for way in chosen if in_summands.isdisjoint(way.names)]
+        for order in range(1, 1 + (MAX_ORDER if calls_in(form) else 1)):
+            for way in list(pending):
+                with contextlib.suppress(Rejected):
+                    step = Induction(goal, way, order)
+                    for weights in step.choices(difficulty(form, speller.field)):
+                        tried += [(step, weights)] * (order == 1)
+                        yield partial(step.prove, weights, self._tactics)
+                        if order == 2 and goal.shows != IS_INTEGER:
+                            yield partial(with_ratio, step, weights, self._tactics)
+                    if step.is_long_enough():
+                        pending.remove(way)
 
     def _by_recursion(self, goal: Goal, form: Form) -> Iterator[Attempt]:
         """Apply the definition once, and leave the calls that it makes to the hypothesis."""

@@ -9,6 +9,7 @@ from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, IS_POSITIVE, Goal
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, pieces
+from rankcomb.prover.search.inequalities.probes import failures, probes
 from rankcomb.prover.search.inequalities.reductions import (
     Reduction,
     Tactics,
@@ -19,6 +20,8 @@ from rankcomb.prover.search.inequalities.reductions import (
 from rankcomb.prover.search.state import Attempt, Final
 from rankcomb.prover.search.tactics import Proof, is_open, make_step, take
 from rankcomb.prover.summation.gosper import coefficients
+from rankcomb.prover.summation.telescoping import ranges_in
+from rankcomb.prover.summation.unfolding import call_of
 from rankcomb.symbolic.algebra import add, div, mul, power, sub
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import MINUS_ONE, ONE, Term
@@ -34,7 +37,9 @@ def by_spelling(goal: Goal, form: Form, speller: Speller, tactics: Tactics) -> I
             yield partial(rewritten, goal, term, by_shape)
     if len(goal.expression.free) == 1:
         yield partial(beyond_small_cases, goal, form, speller, tactics)
-    yield from _without_plain_factors(goal, form, speller, tactics, len(pieces(form, speller.field)) == 1)
+    divides_by_call = any(times < 0 and call_of(atom) for atoms in form.terms for atom, times in atoms)
+    is_cleared = len(pieces(form, speller.field)) == 1 or (divides_by_call and not ranges_in(form))
+    yield from _without_plain_factors(goal, form, speller, tactics, is_cleared)
 
 
 def beyond_small_cases(goal: Goal, form: Form, speller: Speller, tactics: Tactics) -> Proof | None:
@@ -44,11 +49,11 @@ def beyond_small_cases(goal: Goal, form: Form, speller: Speller, tactics: Tactic
 
 
 def _without_plain_factors(
-    goal: Goal, form: Form, speller: Speller, tactics: Tactics, is_one_piece: bool
+    goal: Goal, form: Form, speller: Speller, tactics: Tactics, is_cleared: bool
 ) -> Iterator[Attempt]:
-    """Among several pieces the denominators stay, since to clear them would spoil the recurrence of each."""
+    """Unless `is_cleared`, the denominators stay: to clear them would spoil the recurrence of each piece."""
     flat, plain = speller.flat(form), ONE
-    (number, _), *factors = speller.factors(form if is_one_piece else speller.form(flat.num))
+    (number, _), *factors = speller.factors(form if is_cleared else speller.form(flat.num))
     others = [ONE if number.value > 0 else MINUS_ONE]
     for term, times in factors:
         if case := _change_of_sign(goal, term, times):
@@ -61,7 +66,7 @@ def _without_plain_factors(
             others.append(power(term, times))
     if plain.op == "num":
         return
-    below = ONE if is_one_piece else speller.as_product(speller.form(flat.den))
+    below = ONE if is_cleared else speller.as_product(speller.form(flat.den))
     rest, scale = div(mul(*others), below), mul(abs(number.value), plain)
     if has_shape(plain, IS_POSITIVE, goal.region):
         step = make_step("combine", scale=div(1, scale), instances=[])
@@ -110,7 +115,9 @@ def by_squares(goal: Goal, form: Form, speller: Speller, tactics: Tactics) -> It
                 then=tactics.further,
             )
             hope = sub(goal.expression, mul(times, square)), goal.shows
-            yield partial(Reduction(tactic, [hope]).prove, goal, tactics.solve)
+            # In several variables, what is left would fail along a ray, and not just in small cases.
+            if len(goal.expression.free) == 1 or next(failures(*hope, probes(goal.region)), None) is None:
+                yield partial(Reduction(tactic, [hope]).prove, goal, tactics.solve)
 
 
 def order_of_unknowns(goal: Goal, form: Form, speller: Speller) -> Sign | None:

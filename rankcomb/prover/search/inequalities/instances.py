@@ -5,12 +5,11 @@ import itertools
 from collections.abc import Iterator
 from functools import partial
 from operator import itemgetter
-from typing import Any
 
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_ZERO, Fact, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.search.inequalities.pieces import Speller, difficulty
+from rankcomb.prover.search.inequalities.pieces import Difficulty, Speller, difficulty
 from rankcomb.prover.search.inequalities.reductions import (
     Multiple,
     Reduction,
@@ -33,7 +32,7 @@ Place = dict[str, Term]
 
 def by_facts(goal: Goal, tactics: Tactics, may_detour: bool) -> Iterator[Attempt]:
     """Those that leave the least come first. A detour leaves no less than there was."""
-    found: list[tuple[Any, Attempt]] = []
+    found: list[tuple[Difficulty, Attempt]] = []
     for position, fact in enumerate(goal.facts):
         is_of_use = fact.shows == IS_ZERO or (fact.shows == IS_INTEGER) == (goal.shows == IS_INTEGER)
         if is_of_use and (fact.is_given or fact.measure is not None):
@@ -60,7 +59,7 @@ def _places(fact: Fact, goal: Goal) -> Iterator[Place]:
 
 def _at_place(
     goal: Goal, position: int, place: Place, tactics: Tactics, may_detour: bool
-) -> Iterator[tuple[Any, Attempt]]:
+) -> Iterator[tuple[Difficulty, Attempt]]:
     fact = goal.facts[position]
     integers = {name: value for name in fact.region.variables if (value := as_polynomial(place[name]))}
     needs = [constraint.substitute(integers) for constraint in fact.region.constraints]

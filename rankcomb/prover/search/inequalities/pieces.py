@@ -3,7 +3,6 @@
 import math
 from functools import reduce
 from operator import add as plus
-from typing import Any
 
 from flint import fmpz_mpoly
 
@@ -23,6 +22,8 @@ from rankcomb.symbolic.terms import MINUS_ONE, Term, num
 # Atoms, and the degree of each generator that stands for a power such as 2^n.
 Growth = tuple[Atoms, tuple[tuple[int, int], ...]]
 Factor = tuple[Term, int]
+# For each piece its degree in sums and calls, and whether it has factorials; then the degree of the rest.
+Difficulty = tuple[list[tuple[int, bool]], int]
 
 
 def has_shape(term: Term, shows: str, region: Region) -> bool:
@@ -51,7 +52,7 @@ def pieces(form: Form, field: Field) -> dict[Growth, Ratio]:
     return found
 
 
-def difficulty(form: Form, field: Field) -> tuple[Any, ...]:
+def difficulty(form: Form, field: Field) -> Difficulty:
     """Falls as a form loses sums and calls, then factorials, then other pieces, and then degree."""
     parts = pieces(form, field)
     ranks = [

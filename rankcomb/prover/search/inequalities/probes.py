@@ -1,7 +1,6 @@
 """Points of a region, near and far, at which a step is tried before it is taken. They only guide."""
 
 import itertools
-import math
 import random
 import threading
 from collections.abc import Iterator, Mapping
@@ -15,7 +14,7 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import has_property
 from rankcomb.prover.kernel.values import Evaluator, Value
 from rankcomb.prover.points import Point, region_points, size
-from rankcomb.symbolic.terms import RANGES, Number, Term
+from rankcomb.symbolic.terms import RANGES, Number, Term, mentions, subterms
 from rankcomb.symbolic.vocabulary import Function, Vocabulary
 
 ALONG_A_LINE = (*range(17), 20, 21, 31, 32, 47, 48, 64, 65, 99, 100, 160, 161, 255, 256, 399, 400)
@@ -25,7 +24,7 @@ DRAWS = 150
 POINTS_WITH_SEQUENCES = 8  # for each variable
 MAX_TERMS = 2500
 MAX_BITS = 20_000
-MAX_AREA = 900
+MAX_TRIANGLE = 24
 MAX_REMEMBERED = 50_000
 SECONDS_FOR_A_PROBE = 0.5
 
@@ -85,13 +84,12 @@ class _Remembering(Evaluator):
         counts = [
             self.value(arg, point) for kind, arg in zip(term.kinds, term.args, strict=True) if kind == "i"
         ]
-        area = math.prod(abs(count) + 1 for count in counts if isinstance(count, int))
-        # A function of two integers needs all its values up to a point.
-        if area > self.reach.get(term.value, MAX_TERMS if len(counts) < 2 else MAX_AREA):
+        distance = max((abs(count) for count in counts if isinstance(count, int)), default=0)
+        if distance > self.reach.setdefault(term.value, _first_reach(term.value)):
             raise TooBig("a probe has too long a recursion")
         value = super().value(term, point)
         if not isinstance(value, Ratio) and value.numerator.bit_length() > MAX_BITS:
-            self.reach[term.value] = area - 1
+            self.reach[term.value] = distance - 1
             raise TooBig("a probe has too many digits")
         return value
 
@@ -111,6 +109,19 @@ class _Remembering(Evaluator):
             part = self.value(body, {**point, index.value: low + len(known) - 1})
             known.append(known[-1] + part if term.op == "sum" else known[-1] * part)
         return known[max(0, high - low + 1)]
+
+
+@lru_cache(maxsize=1 << 8)
+def _first_reach(function: Function) -> int:
+    """A recursion that branches in two integers, or runs through a sum, needs a whole triangle of values."""
+    branches = (
+        function.kinds.count("i") > 1 and sum(part.op == "call" for part in subterms(function.body)) > 1
+    )
+    return (
+        MAX_TRIANGLE
+        if branches or (mentions(function.body, "call") and mentions(function.body, "sum"))
+        else MAX_TERMS
+    )
 
 
 @lru_cache(maxsize=4)

@@ -61,7 +61,7 @@ class Reduction:
         for margins in itertools.islice(self._margins(goal, needs), self.tries):
             if goal.region.where(*needs, *margins).is_empty():
                 return None
-            parted = partial(_beyond, conditions=[*margins, *needs], tactic=self._hopefully, solve=solve)
+            parted = partial(beyond, conditions=[*margins, *needs], tactic=self._hopefully, solve=solve)
             try:
                 return take(goal, self.opening, parted) if self.opening else parted(goal)
             except _TooEarly:
@@ -119,7 +119,8 @@ def _most_cases(goal: Goal, *sides: Polynomial) -> int:
     )
 
 
-def _beyond(goal: Goal, conditions: Sequence[Polynomial], tactic: Tactic, solve: Tactic) -> Proof:
+def beyond(goal: Goal, conditions: Sequence[Polynomial], tactic: Tactic, solve: Tactic) -> Proof:
+    """`tactic` is for where the conditions hold, and `solve` for each value at which one does not."""
     pending = [condition for condition in conditions if not goal.region.holds(condition)]
     if not pending:
         return tactic(goal)
@@ -128,7 +129,7 @@ def _beyond(goal: Goal, conditions: Sequence[Polynomial], tactic: Tactic, solve:
     return take(
         goal,
         make_step("split", at=first),
-        partial(_beyond, conditions=pending, tactic=tactic, solve=solve),
+        partial(beyond, conditions=pending, tactic=tactic, solve=solve),
         small,
     )
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import itemgetter
-from typing import Any
 
 from rankcomb.prover.kernel.field import constant
 from rankcomb.prover.kernel.forms import Form
@@ -16,7 +15,7 @@ from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import Case, Residues, Sign
 from rankcomb.prover.kernel.rules.steps import exchange
-from rankcomb.prover.search.inequalities.pieces import Speller, alternates, difficulty, pieces
+from rankcomb.prover.search.inequalities.pieces import Difficulty, Speller, alternates, difficulty, pieces
 from rankcomb.prover.search.inequalities.probes import far_sign
 from rankcomb.prover.search.inequalities.reductions import (
     Multiple,
@@ -93,7 +92,7 @@ class Induction:
             else _forms_that_meet(terms, self.speller.normaliser)[:: -way.sign]
         )
 
-    def choices(self, bound: tuple[Any, ...]) -> Iterator[list[Form]]:
+    def choices(self, bound: Difficulty) -> Iterator[list[Form]]:
         """Weights for the predecessors that leave less difficulty than `bound`, the least first."""
         if len(self.forms) != 2:
             yield from self._cancelling_calls() if self.forms else ()
@@ -108,8 +107,17 @@ class Induction:
         for left, weight in sorted(
             [(difficulty(self.left([w]), field), w) for w in distinct], key=itemgetter(0)
         ):
-            if left < bound or self._loses_a_variable(weight):
+            # Where a call has become two, it is enough that a piece beside them goes.
+            is_plainer = calls_in(now) and left < difficulty(now, field) and _plain(left) < _plain(bound)
+            if left < bound or is_plainer or self._loses_a_variable(weight):
                 yield [weight]
+
+    def is_long_enough(self) -> bool:
+        """Whether the calls cancel already, for a congruence with numbers as weights."""
+        found = list(self._cancelling_calls()) if self.forms else []
+        if self.goal.shows != IS_INTEGER:
+            return bool(found)
+        return any(all(not rebuild(w, self.speller.normaliser).free for w in weights) for weights in found)
 
     def _loses_a_variable(self, weight: Form) -> bool:
         return rebuild(self.left([weight]), self.speller.normaliser).free < self.goal.expression.free
@@ -183,6 +191,11 @@ class Induction:
             if line and line.degree == 1 and times % 2 and is_open(Sign(line), self.speller.region):
                 return Sign(line)
         return None
+
+
+def _plain(measured: Difficulty) -> int:
+    """How many pieces hold no sum or call."""
+    return sum(not degree for degree, _ in measured[0])
 
 
 def _forms_that_meet(terms: Sequence[Term], inner: Normaliser) -> list[Form]:

@@ -82,11 +82,13 @@ def in_other_forms(goal: Goal, term: Term, tactics: Tactics) -> Iterator[Attempt
                     take, goal, make_step("reindex", sum=term, offset=offset, reverse=False), tactics.solve
                 )
             )
-    if (term.op == "sum" or moving) and not mentions(term, "entry"):
-        yield partial(_in_closed_form, goal, term, tactics)
+    if term.op == "sum":
+        yield partial(in_closed_form, goal, term, tactics)
 
 
-def _in_closed_form(goal: Goal, term: Term, tactics: Tactics) -> Proof | None:
+def in_closed_form(goal: Goal, term: Term, tactics: Tactics) -> Proof | None:
+    if mentions(term, "entry"):
+        return None
     try:
         closed = close_ranges(term, goal.region)
     except NeedsCase as need:
