@@ -19,7 +19,7 @@ from rankcomb.prover.kernel.values import Endless, Evaluator, call_text, compare
 from rankcomb.symbolic.algebra import call, sub, substitute
 from rankcomb.symbolic.definitions import Key, key_of
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, mentions, num, rewrite, subterms
+from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, may_divide, mentions, num, rewrite, subterms
 from rankcomb.symbolic.vocabulary import Function, Vocabulary, vocabulary_of
 
 MAX_SAMPLES = 400
@@ -45,7 +45,7 @@ def with_statements(
     """
     for level, keys in enumerate(_groups(vocabulary)):
         group = _Group(vocabulary, keys, level, assumptions)
-        if not any(map(group.accepts, group.endings())):
+        if not any(map(group.accepts, group.with_positive(group.endings()))):
             group.accepts({key: {"measure": (str(level),)} for key in keys})
         else:
             if integers.intersection(keys):
@@ -197,6 +197,14 @@ class _Group:
                         }
                         for key, region in zip(self.functions, regions, strict=True)
                     }
+
+    def with_positive(self, endings: Iterator[Changes]) -> Iterator[Changes]:
+        """A recursion that divides by its own values may be shown to end only together with their sign."""
+        parts = [part for function in self.functions.values() for part in subterms(function.body)]
+        for changes in endings:
+            yield changes
+            if any(may_divide(part) and mentions(part.args[0], "call") for part in parts):
+                yield {key: {**stated, "positive": stated["ends"][0]} for key, stated in changes.items()}
 
     def _measures(self) -> Iterator[dict[Key, list[Term]]]:
         """Each function gets the measure of one of them, in its own integers, and then a rank."""

@@ -15,7 +15,7 @@ binomial-log-concave catalan-upper squares-bounded half-harmonic alternating clo
 harmonic-square harmonic-dyadic fibonacci-upper fibonacci-monotone halving derangements polynomial-late
 polynomial-dip three-squares three-cubes cauchy-schwarz mean-square seven thirty thirteenth-powers
 sixty-four remainder-late remainder-never factorial-sum central-even fermat-numbers fibonacci-five
-fibonacci-lucas squaring
+fibonacci-lucas squaring subtracting reciprocal-row continued-fraction
 """.split()  # noqa: SIM905
 CHOSEN = [row for row in ROWS if row["name"] in ONE_FOR_EACH_METHOD or os.environ.get("RANKCOMB_ALL_ROWS")]
 

@@ -36,7 +36,7 @@ from rankcomb.prover.search.tactics import (
     settle,
     take,
 )
-from rankcomb.prover.summation.telescoping import THIN, ranges_in, supports
+from rankcomb.prover.summation.telescoping import THIN, Direction, ranges_in, supports
 from rankcomb.prover.summation.unfolding import branch, calls_in, calls_to_expand
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import mentions
@@ -165,11 +165,11 @@ class PropertySearch:
         all_ways, tried = ways(goal, form, self.induct), list[tuple[Induction, list[Form]]]()
         named = [way for way in all_ways if way.names == (self.induct,)]
         yield from self._inductions(goal, form, speller, named, tried)
+        yield from factors.by_squares(goal, form, speller, tactics) if is_sign else ()
         yield from by_facts(goal, tactics, may_detour=self.moves <= 1)
         for term in ranges_in(form):
             yield from termwise.in_other_forms(goal, term, tactics)
         if is_sign:
-            yield from factors.by_squares(goal, form, speller, tactics)
             if factors.order_of_unknowns(goal, form, speller):
                 return
             if len(goal.expression.free) > 1:
@@ -190,6 +190,11 @@ class PropertySearch:
         if is_sign:
             yield from by_binomial_series(goal, form, speller, tactics)
             yield from self._after_inductions(goal, tried)
+        moving = [term for term in ranges_in(form) if term.args[0].free - term.args[1].free]
+        for way, order in itertools.product(all_ways if moving and not self.moves else [], (1, 2)):
+            if len(way.names) == 1 and not mentions(goal.expression, "entry", "call"):
+                direction = Direction(way.names[0], way.sign)
+                yield partial(termwise.by_recurrence, goal, direction, ranges_in(form), order, tactics)
         for term in ranges_in(form):
             if term.op == "product":
                 yield partial(termwise.in_closed_form, goal, term, tactics)

@@ -89,11 +89,11 @@ def _change_of_sign(goal: Goal, factor: Term, times: int) -> Sign | None:
 
 
 def by_squares(goal: Goal, form: Form, speller: Speller, tactics: Tactics) -> Iterator[Attempt]:
-    """Complete the square in a variable, a power or an atom, or in a power of one."""
+    """Complete the square in an atom, a power or a variable, or in a power of one."""
     flat = speller.flat(form)
     if not flat.den.is_constant():
         return
-    for generator, degree in zip(GENERATORS, flat.num.degrees(), strict=True):
+    for generator, degree in reversed(list(zip(GENERATORS, flat.num.degrees(), strict=True))):
         if degree < 2 or degree % 2:
             continue
         parts = coefficients(flat.num, generator)[::-1]

@@ -1,4 +1,4 @@
-"""Sums in an inequality or a congruence: term by term, in closed form, or with a summand that stays still."""
+"""Sums in an inequality or a congruence: term by term, in another form, or by a recurrence."""
 
 import itertools
 from collections.abc import Iterator
@@ -8,14 +8,15 @@ from rankcomb.prover.kernel.forms import Form, Range
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, Goal
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import NeedsCase
+from rankcomb.prover.search.induction import Plan, carry_out, find_recurrences, plan_induction
 from rankcomb.prover.search.inequalities.pieces import Speller
 from rankcomb.prover.search.inequalities.probes import failures, probes
 from rankcomb.prover.search.inequalities.reductions import Reduction, Tactics
-from rankcomb.prover.search.state import Attempt, Final
+from rankcomb.prover.search.state import Attempt, Final, OpenGoal
 from rankcomb.prover.search.tactics import Proof, by_case, is_open, make_step, suggested, take
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.rebuilding import rebuild
-from rankcomb.prover.summation.telescoping import Telescoping, between, common_range, index_for
+from rankcomb.prover.summation.telescoping import Direction, Telescoping, between, common_range, index_for
 from rankcomb.symbolic.algebra import add, call, div, mul, sub
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import RANGES, ZERO, Term, mentions
@@ -96,3 +97,23 @@ def in_closed_form(goal: Goal, term: Term, tactics: Tactics) -> Proof | None:
     if mentions(closed, *RANGES, "qpochhammer"):
         return None
     return take(goal, make_step("replace", term=term, by=closed), suggested(tactics.solve), tactics.solve)
+
+
+def by_recurrence(
+    goal: Goal, direction: Direction, sums: list[Term], order: int, tactics: Tactics
+) -> Proof | None:
+    """Induct with a recurrence for each sum whose summand moves. The kernel judges the weights."""
+
+    def planned(part: Goal) -> Plan | None:
+        recurrences = find_recurrences(part, direction, sums, order)
+        return plan_induction(part, direction, sums, recurrences) if recurrences else None
+
+    def tactic(part: Goal) -> Proof:
+        if (plan := planned(part)) is None:
+            raise OpenGoal(part)
+        return carry_out(part, plan, tactics.solve, tactics.further)
+
+    if (plan := planned(goal)) is None:
+        return None
+    hope = plan.remainder(), goal.shows
+    return Reduction(tactic, [hope], plan.region.constraints, tries=2).prove(goal, tactics.solve)
