@@ -69,6 +69,12 @@ CASES = {
         "DRAW",
         lambda: rc.order_probability("01" * 5, rc.normal_shift(1), method="monte-carlo", samples=10**6),
     ),
+    "U along the path, 150 + 150": ("WALK_MOVE, PACKED", lambda: rc.path_statistic("x*j").law(150, 150)),
+    "Spearman, 19": ("PAIRING", lambda: rc.permutation_statistic("i*j").law(19)),
+    "Lehmann power, 250 + 250": (
+        "CHAIN",
+        lambda: rc.linear_statistic("i").power(rc.lehmann(1.2), (250, 250)),
+    ),
     "f(100, 50) in sympy": ("SYMPY_TERM", lambda: rc.rank_sum_gf(100, 50, a).doit()),
 }
 

@@ -115,7 +115,7 @@ def _enough(
             if level and power <= level + power.error and size_at(m).N >= TELLING_SIZE:
                 raise InputError(
                     f"with {size_at(m)} the power is {power:.3g}, no more than the level {float(level):.3g}: "
-                    "the statistic does not move into this tail under the alternative; try the other tail"
+                    "the alternative does not move the statistic that way; try another tail or statistic"
                 )
             m = math.ceil(m * GROWTH)
             # Every size up to the next will have to be tried, at a cost that grows about as its cube.

@@ -1,5 +1,6 @@
 import itertools
 import math
+import pickle
 from fractions import Fraction
 
 import pytest
@@ -140,6 +141,13 @@ def test_a_lopsided_size():
         orders.order_table((1, 1200), rc.normal_shift(1))
 
 
+def test_a_statistic_can_go_to_another_process():
+    statistic = rc.path_statistic("i - j", "max")
+    region = statistic.region((5, 5))
+    copy, same = pickle.loads(pickle.dumps((statistic, region)))
+    assert copy.region((5, 5)) == same == region
+
+
 def test_closed_forms_and_simulation():
     listed = orders.rejection_region(lambda c: sum(c), (3, 3), 0.1)
     for alternative in rc.lehmann(theta), rc.densities(1, 2 * x, support=(0, 1)):
@@ -217,7 +225,8 @@ def test_no_region_exceeds_the_ceiling(alternative, size):
         (lambda: SIGNED_RANK.sample_size(rc.lehmann(2), ratio=2), "this statistic has one"),
         (lambda: RANK_SUM.sample_size(rc.normal_shift(0)), "no test reaches"),
         (lambda: RANK_SUM.sample_size(rc.normal_shift(0.03)), "It takes at least samples of 13740 and"),
-        (lambda: RANK_SUM.sample_size(rc.lehmann(2), tail="upper"), "try the other tail"),
+        (lambda: RANK_SUM.sample_size(rc.lehmann(2), tail="upper"), "try another tail"),
+        (lambda: orders.rejection_region(sum, (2 * 10**6,) * 2, 0.05), "the limit is"),
     ],
 )
 def test_errors_name_the_cause(call, message):

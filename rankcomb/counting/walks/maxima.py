@@ -54,6 +54,10 @@ class ExtremeTails:
         """The values that the statistic may take, in increasing order."""
         return np.unique(np.concatenate([layer.score for layer in self._layers])).tolist()
 
+    def count_among_first(self, number: int) -> int:
+        """How many paths give one of so many least `scores`."""
+        return int(self.cdf(self.scores[number - 1]) * self._total) if number else 0
+
     def cdf(self, x: Fraction | int) -> Fraction:
         if not self._is_max:
             return 1 - self.at_least(math.floor(x) + 1)

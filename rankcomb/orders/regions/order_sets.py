@@ -8,6 +8,8 @@ from numbers import Real
 from typing import Any
 
 from rankcomb.arguments import exact
+from rankcomb.counting.costs import rates
+from rankcomb.counting.costs.estimates import Cost, binomial_bits
 from rankcomb.errors import InputError
 from rankcomb.orders.lattices import all_orders
 from rankcomb.orders.notation import Order, Ranks, Size, read_size, read_sized
@@ -105,6 +107,8 @@ def most_orders(alpha: Any, size: Size) -> int:
         or not 0 <= exact("alpha", alpha) <= 1
     ):
         raise InputError(f"alpha must be a number from 0 to 1, not {alpha!r}")
+    bits = size.N if size.m is None else binomial_bits(size.N, size.m)
+    Cost(bits**2 * rates.LONG_DIVISION_SECONDS, 0).require(f"the number of orders of {size}")
     # A float such as 0.05 or 2/35 may lie a rounding error below the level that it stands for.
     slack = 1 + Fraction(1, 10**14) * isinstance(alpha, float)
     return math.floor(exact("alpha", alpha) * slack * size.count)

@@ -93,11 +93,8 @@ class Scoring:
     def null_tails(self) -> tuple[Sequence[int], Callable[[int], int]]:
         """The possible values in increasing order, and how many orders give one of the first k of them."""
         if self.combine != "sum":
-            tails, total = (
-                ExtremeTails(self.name, self.moves.layers, self.combine, self.size.count),
-                self.size.count,
-            )
-            return tails.scores, lambda k: int(tails.cdf(tails.scores[k - 1]) * total) if k else 0
+            tails = ExtremeTails(self.name, self.moves.layers, self.combine, self.size.count)
+            return tails.scores, tails.count_among_first
         values, counts = self.null_tally()
         return values, [0, *itertools.accumulate(counts)].__getitem__
 
