@@ -7,7 +7,7 @@ from typing import Any
 from rankcomb.prover.kernel.certificate import FORMAT, digest
 from rankcomb.prover.kernel.rules import Step
 from rankcomb.symbolic.parser import AS_PRINTED, parse_term
-from rankcomb.symbolic.terms import Term, may_divide, mentions, subterms
+from rankcomb.symbolic.terms import READINGS, Term, may_divide, mentions, subterms
 from rankcomb.symbolic.vocabulary import CERTIFICATE_LIMITS, NO_VOCABULARY, Definition, Vocabulary
 
 Part = dict[str, Any]  # a claim with its domain and its proof: a lemma, or the certificate's own
@@ -33,9 +33,9 @@ def written_part(
 def write_certificate(
     part: Part, vocabulary: Vocabulary = NO_VOCABULARY, lemmas: Sequence[Part] = ()
 ) -> dict[str, Any]:
-    """With only those definitions that the proof mentions."""
+    """With only those definitions that the proof mentions, or all if it may need companions."""
     text = json.dumps([part, lemmas], ensure_ascii=False)
-    used: list[Definition] = []
+    used = list(vocabulary.definitions) if any(f"{name}(" in text for name in READINGS) else []
     while more := [d for d in vocabulary.definitions if d not in used and f"{d.name}(" in text]:
         used, text = used + more, text + " ".join(definition.body for definition in more)
     definitions = [_fields(definition) for definition in vocabulary.definitions if definition in used]

@@ -16,6 +16,7 @@ from rankcomb.prover.kernel.values import Value
 from rankcomb.prover.lemmas import Lemma, read_lemmas
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Stuck
+from rankcomb.prover.series import require_truly_undefined
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.verdict import Verdict
 from rankcomb.prover.wording.narration import comparison
@@ -125,6 +126,8 @@ def _on_a_smaller_domain(claim: Statement, search: Search, groundwork: Groundwor
 
 
 def _refutation(claim: Statement, failure: Failure, symbols: Mapping[str, Any] | None) -> Verdict:
+    if claim.original is not None and None in failure.values:
+        require_truly_undefined(claim, failure.point)
     values = tuple(_in_sympy(value, failure.evaluator.names, symbols or {}) for value in failure.values)
     point = {**failure.point, **failure.entries}
     return verdict_on("refuted", claim, counterexample=point, values=values, reason=failure.reason)

@@ -1,5 +1,6 @@
 """Reading coefficient, moment and cumulant in a claim, with the companions that the kernel expects."""
 
+import contextlib
 import itertools
 from collections.abc import Sequence
 
@@ -8,12 +9,12 @@ from rankcomb.prover.companions import MAX_PARTS, partitions_definition
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.series import SeriesReader
 from rankcomb.prover.kernel.values import Undefined
-from rankcomb.prover.points import quick_value
+from rankcomb.prover.points import Point, quick_value
 from rankcomb.prover.statements import Statement
 from rankcomb.symbolic.algebra import substitute_verbatim
 from rankcomb.symbolic.definitions import Definitions
 from rankcomb.symbolic.parser import Head
-from rankcomb.symbolic.terms import ONE, READINGS, Term, may_divide, mentions, rewrite, subterms
+from rankcomb.symbolic.terms import MINUS_ONE, ONE, READINGS, Term, may_divide, mentions, rewrite, subterms
 
 SAMPLE_POINTS = 8
 
@@ -51,6 +52,24 @@ def spelled_out(statements: Sequence[Statement], definitions: Definitions) -> tu
         if repr(definitions.bodies.setdefault((name, len(arguments)), (arguments, body))[1]) != repr(body):
             raise InputError(f"the name {name} is needed for a companion; give your function another")
     return terms, [Term("call", ONE, value=Head(name, 1)) for name, _, _ in aids]
+
+
+def require_truly_undefined(statement: Statement, point: Point) -> None:
+    """Where the rules for companions give out, the claim itself may still have a value."""
+
+    def plainly(part: Term) -> Term:
+        if part.op not in READINGS:
+            return part
+        total = substitute_verbatim(part.args[0], {part.args[1].value: ONE})
+        return part.args[0] if part.op == "coefficient" else Term("pow", total, MINUS_ONE)
+
+    with contextlib.suppress(Rejected):
+        quick_value(Term("add", *rewrite(statement.stated, plainly).args), point)
+        where = ", ".join(f"{name} = {value}" for name, value in point.items())
+        raise UnsupportedError(
+            f"a coefficient or moment of the claim cannot be read off{f' at {where}' * bool(where)}: "
+            "a power or a length in it is negative there, or a factor vanishes"
+        )
 
 
 def _require_readable(statement: Statement) -> None:

@@ -23,6 +23,9 @@ def is_proved(claim, given=None, **options):
         ("cumulant(product(1+a^j, j, 1, n), a, 2) = n*(n+1)*(2*n+1)/24", None),
         ("coefficient(f(2n+1,3,a), a, 3n+3) = (2*n^2+1-(-1)^n)/4", None),
         ("coefficient((1+a)^n, a, k) = binomial(n,k)", None),
+        ("coefficient(1/(1-a)^n, a, k) = binomial(n+k-1, k)", "n >= 1"),
+        ("coefficient((1+a)^(-n), a, 1) = -n", None),
+        ("coefficient(f(3,1,a), a, 2) = 1", None),
         ("coefficient(1/(1-a-a^2), a, n) = fibonacci(n+1)", None),
         ("coefficient(g(N,k,x), x, 3) = k*(k-1)", "N >= 3, k >= 2"),
     ],
@@ -53,6 +56,7 @@ def test_a_wrong_formula_is_refuted_and_a_zero_total_is_undefined():
         ("moment(f(n,2,a), a, r) = 0", None, "must be a number"),
         ("moment(f(n,2,a), n, 1) = 0", None, "must name an indeterminate"),
         ("moment(f(n,2,a^2), a, 1) = 0", None, "must take a itself"),
+        ("coefficient((1+a)^(n-2), a, 1) = n - 2", None, "cannot be read off at n = 0"),
         ("n = n", "coefficient(f(n,1,2), a, 1) >= 0", "in no condition"),
     ],
 )

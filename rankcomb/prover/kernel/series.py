@@ -14,6 +14,7 @@ from rankcomb.prover.kernel.definitions import RECURSIONS, unabbreviated
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, tidy
+from rankcomb.symbolic.polynomial import as_polynomial
 from rankcomb.symbolic.terms import MINUS_ONE, ONE, ZERO, Term, fresh_name, subterms, sym
 from rankcomb.symbolic.vocabulary import UNDEFINED
 
@@ -94,13 +95,14 @@ class SeriesReader:
         if op not in ("call", *RECURSIONS):
             raise Rejected(f"there is no rule for the moments of {term}")
         name, head, body, own, values = self._recursion(term, a)
-        functions = [
-            self._companion(
-                f"{name}_power_sum{r}", head, own, list(values), lambda r=r: self._jet(body, own, r)[r]
-            )  # type: ignore[misc]
-            for r in range(order + 1)
-        ]
-        return [Term("call", *values.values(), value=function) for function in functions]
+
+        def power_sum(r: int) -> Term:
+            function = self._companion(
+                f"{name}_power_sum{r}", head, own, list(values), lambda: self._jet(body, own, r)[r]
+            )
+            return Term("call", *values.values(), value=function)
+
+        return [power_sum(r) for r in range(order + 1)]
 
     def _coefficient(self, factors: Sequence[Term], a: str, t: Term) -> Term:
         """In the product of the factors, as a Laurent series in `a`."""
@@ -122,8 +124,7 @@ class SeriesReader:
                 index = sym(fresh_name(Term("add", t, sym(a), *factors).free, args[1].value))
                 return call("sum", among(body_at(factor, index)), index, *args[2:])
         if len(factors) == 1:
-            value = self._of_one(only := _plainer(factors[0], a), a, t)
-            return _if_power_series(value, only, a) if only.args[1:] == (MINUS_ONE,) else value
+            return self._of_one(_plainer(factors[0], a), a, t)
         if not factors:
             return Term("If", Term("=", t, ZERO), ONE, ZERO)
         if not all(_is_power_series(factor, a) for factor in factors):
@@ -142,7 +143,12 @@ class SeriesReader:
 
         def read_body() -> Term:
             value = self._coefficient([body], own, at)
-            return Term("If", Term(">=", at, ZERO), value, ZERO) if head.args[1:] == (MINUS_ONE,) else value
+            if not _is_inverse(head):
+                return value
+            # It has no negative powers, unless its constant term vanishes.
+            return Term(
+                "If", Term(">=", at, ZERO), value, Term("mul", ZERO, power(_constant(head.args[0], a), -1))
+            )
 
         function = self._companion(f"{name}_coefficient", head, own, [*values, at.value], read_body)
         return Term("call", *values.values(), t, value=function)
@@ -166,24 +172,38 @@ def _plainer(term: Term, a: str) -> Term:
     return term
 
 
+def _constant(base: Term, a: str) -> Term:
+    return add(*[part for part in base.args if a not in part.free])
+
+
+def _is_inverse(term: Term) -> bool:
+    """Whether this is a power whose exponent is negative where its symbols are large."""
+    exponent = as_polynomial(term.args[1]) if term.op == "pow" else None
+    return exponent is not None and all(c < 0 for m, c in exponent.terms.items() if m or not exponent.degree)
+
+
 def _as_recursion(term: Term, a: str) -> tuple[Term, Term, dict[str, Term]]:
     """A power, product or reciprocal of symbolic length; what that equals; and its symbols' values."""
-    base, *others = term.args
+    base = term.args[0]
     count = sym(fresh_name(Term("add", *term.args[:-1]).free, "n"))
-    if term.op == "pow" and others[0] == MINUS_ONE and _is_power_series(term, a):
-        constant = add(*[part for part in base.args if a not in part.free])
-        rest = add(*[part for part in base.args if a in part.free])
-        head, body = term, div(sub(1, mul(rest, term)), constant)
-    elif term.op == "pow":
+    length = term.args[-1]
+    if term.op == "pow":
         head, step = Term("pow", base, count), mul(base, Term("pow", base, sub(count, 1)))
+        if _is_inverse(term):  # from base * head = the power before, solved for head
+            if not _is_power_series(Term("pow", base, MINUS_ONE), a):
+                raise Rejected(f"there is no rule for the coefficients of {term}")
+            head, length = term if length == MINUS_ONE else Term("pow", base, sub(0, count)), sub(0, length)
+            rest = add(*[part for part in base.args if a in part.free])
+            step = div(sub(power(base, add(head.args[1], 1)), mul(rest, head)), _constant(base, a))
         body = Term("If", Term(">=", count, ONE), step, Term("If", Term("=", count, ZERO), ONE, UNDEFINED))
+        body = body if count.value in head.free else step
     elif term.op == "product":
         head, step = term.with_args([*term.args[:3], count]), term.with_args([*term.args[:3], sub(count, 1)])
         body = Term("If", Term(">=", count, term.args[2]), mul(body_at(term, count), step), ONE)
     else:
         raise Rejected(f"there is no rule for the coefficients of {term}")
     names = sorted(name for name in head.free - {a} if not name.endswith("[]"))
-    return head, body, {name: term.args[-1] if name == count.value else sym(name) for name in names}
+    return head, body, {name: length if name == count.value else sym(name) for name in names}
 
 
 def _is_power_series(term: Term, a: str) -> bool:
@@ -211,7 +231,7 @@ def _if_power_series(value: Term, series: Term, a: str) -> Term:
     """`value`, made undefined where `series` may have a pole at 0: by an exponent, or by a constant term."""
     for base, exponent in (part.args for part in subterms(series) if part.op == "pow" and a in part.free):
         if exponent == MINUS_ONE:
-            constant = add(*[part for part in base.args if a not in part.free])
+            constant = _constant(base, a)
             value = UNDEFINED if constant == ZERO else mul(constant, value, power(constant, -1))
         elif not (exponent.is_integer and exponent.value >= 0):
             value = Term("If", Term(">=", exponent, ZERO), value, UNDEFINED)

@@ -128,9 +128,11 @@ def expandable(calls: Collection[Term], inner: Region) -> list[Term]:
     """
     heights = {call: height(call, inner) for call in calls}
 
-    def is_reached(callee: Term) -> bool:
+    def is_reached(callee: Term, caller: Term) -> bool:
         place = height(callee, inner)
         peers = [call for call in calls if group_of(call.value) == group_of(callee.value)]
+        if place and place[1:] and place[:1] == (heights[caller] or ())[:1]:  # a step along a row
+            peers = [peer for peer in peers if (heights[peer] or ())[:1] == place[:1]]
         return callee in calls or any(
             (gap := rise(place, heights[peer])) is not None and gap >= 0 for peer in peers
         )
@@ -140,7 +142,7 @@ def expandable(calls: Collection[Term], inner: Region) -> list[Term]:
             return False
         if _is_near_its_end(call, heights[call]):
             return True
-        return (below := callees(call, inner)) is not None and all(map(is_reached, below))
+        return (below := callees(call, inner)) is not None and all(is_reached(each, call) for each in below)
 
     def above(call: Term) -> int:
         return sum((rise(heights[call], other) or 0) > 0 for other in heights.values())

@@ -61,6 +61,7 @@ def _straight(names: list[str]) -> Iterator[Zone]:
     forms = [-v for v in reversed(variables[1:])]
     forms += [a - b * slope for slope in (1, 2) for a, b in itertools.permutations(variables, 2)]
     forms += [a * 2 - b for a, b in itertools.permutations(variables, 2)]
+    forms += [-a - b for a, b in itertools.combinations(variables, 2)]
     bounds: list[Zone] = [(), *[(v - least,) for least in (0, 1) for v in variables[:-1]]]
     yield from ((form + shift, *bound) for bound in bounds for form in forms for shift in (1, 0, -1, -2))
 
