@@ -70,13 +70,14 @@ class Groundwork:
             if place in kept or not proved[place].is_guess:
                 kept |= {place, *parts[place].get("uses", ())}
         order = sorted(kept)
-        *lemmas, main = [
+        written: list[dict[str, Any]] = [
             {
                 key: [*map(order.index, value)] if key == "uses" else value
                 for key, value in parts[place].items()
             }
             for place in order
         ]
+        *lemmas, main = written
         certificate = write_certificate(main, claim.vocabulary, lemmas)
         try:
             verify_certificate(certificate)

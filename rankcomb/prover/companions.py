@@ -9,7 +9,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_poly
 
@@ -111,11 +111,12 @@ def _interpolated(term: Term, names: Sequence[str], change: dict[str, Polynomial
     def value(*point: int) -> Fraction:
         return Fraction(shared_evaluator().value(moved, dict(zip(names, point, strict=True))))  # type: ignore[arg-type]
 
+    def on_axis(axis: int, x: int) -> Fraction:
+        return value(*[x if i == axis else 2 + i for i in range(len(names))])
+
     degrees = []
     for axis in range(len(names)):
-        along = _differences(
-            lambda x, axis=axis: value(*[x if i == axis else 2 + i for i in range(len(names))])
-        )  # type: ignore[misc]
+        along = _differences(partial(on_axis, axis))
         if along is None:
             return None
         degrees.append(len(along))

@@ -159,7 +159,8 @@ class _Ansatz:
         main = next(
             (v for v in self.moving if v.base is not None and v in used), Variable(None, self.module.index)
         )
-        position, others, degrees = self.moving.index(main), {}, []
+        position, degrees = self.moving.index(main), []
+        others: dict[tuple[int, ...], None] = {}
         for ratio in self.given:
             scaled = ratio * Ratio(denominator)
             below = scaled.den.degrees()

@@ -308,10 +308,13 @@ def test_an_entry_that_has_been_through_the_normal_form_still_follows_its_index(
     refused("use of a fact", "If(floor(c[n]) >= 713, c[0] - 713, 0) >= 0", "n >= 0", proof, sequences=["c"])
 
 
-@pytest.mark.parametrize(
-    "series",
-    ["(a + a^2)^(-7)*(1 + a)^n", "(a + a^2)^(-n)*(1 + a)^n", "(1 + a)^n/(n + a)", "1/(n + a)", "1/(a + a^2)"],
-)
+@pytest.mark.parametrize("series", ["(a + a^2)^(-7)*(1 + a)^n", "(a + a^2)^(-n)*(1 + a)^n", "1/(a + a^2)"])
+def test_a_reciprocal_without_a_constant_term_has_no_rule(series):
+    with pytest.raises(Rejected, match="no rule for the coefficients"):
+        SeriesReader(Head).read(read_term(f"coefficient({series}, a, -1) = 0").args[0])
+
+
+@pytest.mark.parametrize("series", ["(1 + a)^n/(n + a)", "1/(n + a)", "(n + a)^(-7)", "(n + a)^(-n-1)"])
 def test_a_pole_at_zero_is_not_taken_for_a_power_series(series):
     """Each has a term in 1/a for some n. The companions are stated to end only where they are plainly 0."""
     claim = f"coefficient({series}, a, -1) = 0"
