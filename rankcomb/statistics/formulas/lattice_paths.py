@@ -15,7 +15,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.refusals import check_time
+from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic
+from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.statistics.formulas.abstraction import Abstraction
 from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, Rule, by_induction, i, j, m, r
 from rankcomb.symbolic.algebra import call, div, mul, substitute
@@ -161,4 +163,6 @@ class Paths(Recursion):
             )
             for powers, c in above.terms()
         }
-        return div(self._abstraction.restored(Polynomial(terms).term()), mul(*below))
+        # In factors it is far shorter, and so quicker to check.
+        region = Region(frozenset("ijNm")).where(*self.bounds)
+        return div(simplified(self._abstraction.restored(Polynomial(terms).term()), region), mul(*below))
