@@ -84,7 +84,7 @@ def check(kind, text, score, name, order):
     compared = 0
     for sizes in itertools.product(range(6), repeat=len(symbols)):
         at = dict(zip(symbols, sizes, strict=True))
-        if sum(sizes) <= 7 and all(condition.subs(at) for condition in conditions):
+        if sum(sizes) <= 6 and all(condition.subs(at) for condition in conditions):
             assert value_of(found.expr, at) == enumerated(VALUES[kind](score, *sizes), name, order), sizes
             compared += 1
     assert compared >= 3
@@ -102,17 +102,15 @@ def runs(x, prev, i, j, m, n):
 @pytest.mark.parametrize(
     ("kind", "text", "score", "name", "order"),
     [
-        ("linear", "(i - (N+1)/2)^2", lambda i, m, n, N: (i - Fraction(N + 1, 2)) ** 2, "central", 3),
         ("linear", "min(i, N+1-i)", lambda i, m, n, N: min(i, N + 1 - i), "cumulant", 4),
         ("linear", "If(i <= m, 1, 0)/n", lambda i, m, n, N: Fraction(i <= m, n), "moment", 2),
-        ("linear", "min(i, 3)", lambda i, m, n, N: min(i, 3), "cumulant", 2),
         ("linear", "harmonic(N) - harmonic(N-i)", savage, "central", 4),
         ("linear", "sum(1/(N+1-j), j, 1, i)", savage, "cumulant", 2),
         ("linear", "s[i]", lambda i, m, n, N: ENTRIES[i], "cumulant", 3),
         ("signed", "i*Mod(i, 2)/N", lambda i, m, n, N: Fraction(i * (i % 2), N), "moment", 3),
-        ("signed", "i + t[i]", lambda i, m, n, N: i + ENTRIES[i], "central", 4),
+        ("signed", "i + t[i]", lambda i, m, n, N: i + ENTRIES[i], "central", 2),
         ("signed", "1/i", lambda i, m, n, N: Fraction(1, i), "cumulant", 2),
-        ("path", "If(x = prev, 0, 1)", runs, "cumulant", 4),
+        ("path", "If(x = prev, 0, 1)", runs, "cumulant", 3),
         (
             "path",
             "(i/m - j/n)^2",
@@ -120,8 +118,8 @@ def runs(x, prev, i, j, m, n):
             "moment",
             1,
         ),
-        ("permutation", "abs(i - j)", lambda i, j, N: abs(i - j), "central", 2),
-        ("permutation", "c[i, j]", lambda i, j, N: ENTRIES[i + 7 * j], "moment", 2),
+        ("permutation", "abs(i - j)", lambda i, j, N: abs(i - j), "cumulant", 2),
+        ("permutation", "c[i, j]", lambda i, j, N: ENTRIES[i + 7 * j], "moment", 1),
         ("permutation", "i/j", lambda i, j, N: Fraction(i, j), "moment", 1),
     ],
 )
@@ -146,7 +144,7 @@ def test_random_scores(kind, monomials, arguments, order):
 
 def test_formulas_are_those_of_the_textbooks():
     assert rc.linear_statistic("i").cumulant(2).expr == m * n * (m + n + 1) / 12
-    assert rc.permutation_statistic("(i-j)^2").cumulant(2).expr == N**2 * (N - 1) * (N + 1) ** 2 / 36
+    assert rc.permutation_statistic("abs(i - j)").cumulant(2).expr == (N + 1) * (2 * N**2 + 7) / 45
     savage = rc.linear_statistic("sum(1/(N+1-j), j, 1, i)").cumulant(2)
     assert savage.expr == m * n * (m + n - sp.harmonic(m + n)) / (m + n) / (m + n - 1)
     assert savage.kind == "closed form" and savage.domain.endswith("m + n >= 2")

@@ -40,35 +40,32 @@ class HarmonicSums:
 
     def lemma(self, term: Term) -> Lemma | None:
         """For a sum over i = 1..N whose harmonic numbers are at i or i - 1, or else at N + 1 - i or N - i."""
-        for is_reversed in (False, True) if len(self.functions) == 2 and term.args[1] == sym("i") else ():
-            turned, abstraction = (
-                call("sum", body_at(term, N + 1 - i if is_reversed else i), i, 1, N),
-                Abstraction(),
-            )
-            summand = abstraction.polynomial(self._in_symbols(turned.args[0]), "i")
-            if summand is not None and any(map(_is_special, summand.variables)):
-                whole, rest = _by_parts(_cancelled(summand))
-                specials = [name for name in rest.variables if _is_special(name)]
-                left_over = [
-                    (
-                        abstraction.restored(c.term()),
-                        call("sum", self._at(Polynomial({names: 1}), i), i, 1, N),
-                    )
-                    for names, c in collected(rest, specials).items()
-                ]
-                last, before = (abstraction.restored(self._at(whole, at)) for at in (N, i - 1))
-                step = telescoped([(1, turned), *[(mul(-1, c), each) for c, each in left_over]], "i", before)
+        if len(self.functions) < 2 or term.args[1] != sym("i"):
+            return None
+        return self._lemma(term, is_reversed=False) or self._lemma(term, is_reversed=True)
 
-                def proof(
-                    _: Follower, goal: Goal, step: dict = step, is_reversed: bool = is_reversed
-                ) -> Proof:
-                    if is_reversed:
-                        reversal = make_step("reindex", sum=term, offset=N + 1, reverse=True)
-                        return take(goal, reversal, lambda part: take(part, step, self._termwise, _solve))
-                    return take(goal, step, self._termwise, _solve)
+    def _lemma(self, term: Term, is_reversed: bool) -> Lemma | None:
+        turned = call("sum", body_at(term, N + 1 - i if is_reversed else i), i, 1, N)
+        abstraction = Abstraction()
+        summand = abstraction.polynomial(self._in_symbols(turned.args[0]), "i")
+        if summand is None or not any(map(_is_special, summand.variables)):
+            return None
+        whole, rest = _by_parts(_cancelled(summand))
+        left_over = [
+            (abstraction.restored(c.term()), call("sum", self._at(Polynomial({names: 1}), i), i, 1, N))
+            for names, c in collected(rest, [*filter(_is_special, rest.variables)]).items()
+        ]
+        last, before = (abstraction.restored(self._at(whole, at)) for at in (N, i - 1))
+        step = telescoped([(1, turned), *[(mul(-1, c), each) for c, each in left_over]], "i", before)
 
-                return Lemma(term, add(last, *[mul(*pair) for pair in left_over]), [], proof)
-        return None
+        def by_parts(goal: Goal) -> Proof:
+            return take(goal, step, self._termwise, _solve)
+
+        def proof(_: Follower, goal: Goal) -> Proof:
+            reversal = make_step("reindex", sum=term, offset=N + 1, reverse=True)
+            return take(goal, reversal, by_parts) if is_reversed else by_parts(goal)
+
+        return Lemma(term, add(last, *[mul(*pair) for pair in left_over]), [], proof)
 
     def _harmonic(self, at: Operand, order: int) -> Term:
         return Term("call", *map(add, [at, order][: 1 + (order > 1)]), value=self.functions[1 + (order > 1)])
@@ -113,13 +110,15 @@ class HarmonicSums:
         return _Difference(term, mul(slope, *fixed, self._harmonic(base - 1 if slope == 1 else base, order)))
 
     def _termwise(self, goal: Goal) -> Proof:
-        for found in filter(None, map(self._difference, outer_parts(goal.expression))):
-            name = fresh_name(goal.names)
-            renamed = substitute(found.antidifference, {found.term.args[1].value: sym(name)})
-            step = telescoped([(1, found.term)], name, renamed)
-            replacement = make_step("replace", term=found.term, by=found.value())
-            return take(goal, replacement, lambda side, step=step: take(side, step, _solve), self._termwise)
-        return _solve(goal)
+        """Once each inner sum is a difference of harmonic numbers."""
+        found = next(filter(None, map(self._difference, outer_parts(goal.expression))), None)
+        if found is None:
+            return _solve(goal)
+        name = fresh_name(goal.names)
+        renamed = substitute(found.antidifference, {found.term.args[1].value: sym(name)})
+        step = telescoped([(1, found.term)], name, renamed)
+        replacement = make_step("replace", term=found.term, by=found.value())
+        return take(goal, replacement, lambda side: take(side, step, _solve), self._termwise)
 
 
 def _solve(goal: Goal) -> Proof:

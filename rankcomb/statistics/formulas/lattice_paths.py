@@ -153,7 +153,7 @@ class Paths(Recursion):
 
     def _share(self, series: _Series) -> Term:
         """Its coefficient over the number of orders."""
-        (above, least), below = series.share(), []
+        (above, least), below = series.share(), list[Polynomial]()
         for c in range(least):
             quotient, remainder = divmod(above, self._in_flint(i + j - c))
             above, below = (above, [*below, i + j - c]) if remainder else (quotient, below)

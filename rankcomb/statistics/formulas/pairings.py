@@ -150,8 +150,7 @@ class Pairings(Recursion):
 
         def remove(part: Goal) -> Proof | None:
             for term in ranges_in(Normaliser(part.region).form(part.expression)):
-                rank = substitute(after, {"t": term.args[1]})
-                body = rewrite(term.args[0], lambda each, rank=rank: sym("j") if each == rank else each)
+                body = _exchanged(term.args[0], substitute(after, {"t": term.args[1]}), sym("j"))
                 if body != term.args[0]:
                     at = {name: name for name in part.facts[REMOVAL].region.variables}
                     instance = {"fact": REMOVAL, "at": {**at, "weight[j]": body}}
@@ -238,3 +237,7 @@ class Pairings(Recursion):
 
 def _is_sum(term: Term) -> bool:
     return term.op == "sum" and term.args[1] == sym("p")
+
+
+def _exchanged(term: Term, old: Term, new: Term) -> Term:
+    return rewrite(term, lambda part: new if part == old else part)

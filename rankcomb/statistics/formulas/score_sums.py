@@ -12,7 +12,7 @@ from rankcomb.prover.statements import Statement
 from rankcomb.statistics.formulas.following import Follower, telescoped
 from rankcomb.statistics.formulas.recursions import Lemma, N, i, j
 from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, substitute
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import ONE, Term
 
 
 def closed_sum(statement: Statement) -> Lemma | None:
@@ -32,7 +32,7 @@ def about_the_mean(score: Term, order: int) -> Lemma:
     ]
     term = call("sum", power(score, order), i, 1, N)
     others = [*parts, (mul(order, power(mean, order - 1)), total)]
-    sums = [(1, term), *[(mul(-1, weight), each) for weight, each in others]]
+    sums = [(ONE, term), *[(mul(-1, weight), each) for weight, each in others]]
     step = telescoped(sums, "i", mul(1 - order, power(mean, order), i))
 
     def proof(_: Follower, goal: Goal) -> Proof:
