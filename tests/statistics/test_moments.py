@@ -104,6 +104,7 @@ def runs(x, prev, i, j, m, n):
     [
         ("linear", "min(i, N+1-i)", lambda i, m, n, N: min(i, N + 1 - i), "cumulant", 4),
         ("linear", "If(i <= m, 1, 0)/n", lambda i, m, n, N: Fraction(i <= m, n), "moment", 2),
+        ("linear", "If(4*i <= N, 1, 0)", lambda i, m, n, N: int(4 * i <= N), "moment", 1),
         ("linear", "harmonic(N) - harmonic(N-i)", savage, "central", 4),
         ("linear", "sum(1/(N+1-j), j, 1, i)", savage, "cumulant", 2),
         ("linear", "s[i]", lambda i, m, n, N: ENTRIES[i], "cumulant", 3),
@@ -118,6 +119,7 @@ def runs(x, prev, i, j, m, n):
             "moment",
             1,
         ),
+        ("path", "x*binomial(j, 2)", lambda x, p, i, j, m, n: x * math.comb(j, 2), "moment", 1),
         ("permutation", "abs(i - j)", lambda i, j, N: abs(i - j), "cumulant", 2),
         ("permutation", "c[i, j]", lambda i, j, N: ENTRIES[i + 7 * j], "moment", 1),
         ("permutation", "i/j", lambda i, j, N: Fraction(i, j), "moment", 1),
@@ -160,9 +162,9 @@ def test_the_certificate_stands_on_the_recursion():
 
 
 def test_a_score_may_call_functions_of_any_name():
-    S = rc.define("S(i) = i^2")
+    S = rc.define("S(0) = 0; S(i) = S(i-1) + 2*i - 1")
     found = rc.linear_statistic(S(sp.Symbol("i")), one_sample=True).moment(1)
-    assert found.expr.subs(N, 4).doit() == 15
+    assert found.expr == N * (N + 1) * (2 * N + 1) / 12
 
 
 def test_a_sum_without_a_closed_form_is_left_and_named():

@@ -1,9 +1,10 @@
 """Terms as polynomials, with a symbol for each part that is none."""
 
 from collections.abc import Callable, Collection
+from math import factorial
 
 from rankcomb.prover.kernel.values import Evaluator
-from rankcomb.symbolic.algebra import fingerprint, substitute, tidy
+from rankcomb.symbolic.algebra import add, div, fingerprint, mul, substitute, tidy
 from rankcomb.symbolic.polynomial import Monomial, Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Number, Term, num, sym
 
@@ -44,7 +45,7 @@ def is_arithmetic(term: Term, divides: bool = True) -> bool:
 
 
 def with_numbers(term: Term) -> Term:
-    """With the value of each part that has no symbol, and the branch that such a condition chooses."""
+    """With its parts that have no symbol evaluated, and such as binomial(j, 2) multiplied out."""
 
     def is_fixed(part: Term) -> bool:
         return not part.free and part.op != "entry" and all(map(is_fixed, part.args))
@@ -54,6 +55,10 @@ def with_numbers(term: Term) -> Term:
     if is_fixed(term):
         value = Evaluator(()).value(term, {})
         return num(value if isinstance(value, Number) else value.number() or 0)
+    if term.op in ("binomial", "ff", "rf") and term.args[1].is_integer and term.args[1].value >= 0:
+        top, count = with_numbers(term.args[0]), term.args[1].value
+        factors = mul(*[add(top, c if term.op == "rf" else -c) for c in range(count)])
+        return div(factors, factorial(count) if term.op == "binomial" else 1)
     return tidy(term.with_args(map(with_numbers, term.args))) if is_arithmetic(term) else term
 
 

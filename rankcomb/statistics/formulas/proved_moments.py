@@ -32,7 +32,7 @@ from rankcomb.statistics.formulas.following import Follower, in_turn
 from rankcomb.statistics.formulas.harmonic_sums import HarmonicSums
 from rankcomb.statistics.formulas.lattice_paths import Paths
 from rankcomb.statistics.formulas.pairings import Pairings
-from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, m
+from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, m, own_equations
 from rankcomb.statistics.formulas.score_sums import about_the_mean, closed_sum
 from rankcomb.statistics.formulas.spelling import n, spelled
 from rankcomb.statistics.formulas.subsets import Signs, Subsets
@@ -158,11 +158,12 @@ class _Moment:
         """With each sum of the score closed where a lemma is found for it."""
         recursion, harmonic = self.recursion, HarmonicSums(self.recursion.vocabulary)
         values: dict[str, Term] = {}
+        fits_values = bool(own_equations(recursion.score))  # summation knows no recursion of the user's
         closed, is_hopeless = set[str](), mentions(recursion.score, "entry")
         for term in dict.fromkeys(outer_ranges(moment)):
             if self._closes(lemma := harmonic.lemma(term)) and lemma:
                 values[fingerprint(term)] = lemma.right
-            elif not is_hopeless and self._closes(closed_sum(recursion.statement(term, []))):
+            elif not is_hopeless and self._closes(closed_sum(recursion.statement(term, []), fits_values)):
                 closed.add(fingerprint(term))
             else:
                 is_hopeless = True  # and the higher powers are harder
@@ -178,7 +179,7 @@ class _Moment:
         left = [term for term in outer_ranges(moment) if fingerprint(term) not in closed]
         abstract = _with_values(moment, {fingerprint(term): abstraction.symbol(term) for term in left})
         posed = self.recursion.statement(add(N, m) if recursion.is_two_sample else N.term(), [N - self.least])
-        return map(abstraction.restored, candidates(replace(posed, term=abstract)))
+        return map(abstraction.restored, candidates(replace(posed, term=abstract), fits_values))
 
     def _claim(self, left: Term, formula: Term) -> Statement:
         """On all sizes from the least N at which the formula is defined and right."""

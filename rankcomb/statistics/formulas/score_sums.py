@@ -15,9 +15,9 @@ from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, substitut
 from rankcomb.symbolic.terms import ONE, Term
 
 
-def closed_sum(statement: Statement) -> Lemma | None:
+def closed_sum(statement: Statement, fits_values: bool) -> Lemma | None:
     with contextlib.suppress(Stuck, Rejected):
-        for value in candidates(statement):
+        for value in candidates(statement, fits_values):
             return Lemma(statement.term, value, [], lambda _, goal: Search().start(goal))
     return None
 

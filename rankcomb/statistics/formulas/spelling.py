@@ -1,13 +1,16 @@
 """A formula in N and m as a textbook prints it: in factors, each in whichever of N, m and n is shortest."""
 
+from math import lcm
+
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.summation.rebuilding import ratio_term
 from rankcomb.statistics.formulas.abstraction import Abstraction, collected, is_arithmetic
 from rankcomb.statistics.formulas.recursions import N, m
-from rankcomb.symbolic.algebra import add, mul, power, substitute
+from rankcomb.symbolic.algebra import add, call, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import Term, num
 
 n = Polynomial.of("n")
 PRODUCT = "mn"
@@ -15,12 +18,43 @@ TYPICAL = {"N": 2001, "m": 1000, PRODUCT: 1001000}  # each factor is written to 
 
 
 def spelled(formula: Term) -> Term:
+    return _case_by_case(_by_one_remainder(formula))
+
+
+def _case_by_case(formula: Term) -> Term:
     if formula.op == "If":
-        return Term("If", formula.args[0], *map(spelled, formula.args[1:]))
+        return Term("If", formula.args[0], *map(_case_by_case, formula.args[1:]))
     abstraction = Abstraction()
     return abstraction.restored(
         _in_factors(abstraction.hidden(formula, lambda part: not is_arithmetic(part)))
     )
+
+
+def _by_one_remainder(formula: Term) -> Term:
+    """Cases by Mod(N, 4) in place of those by Mod(N, 2) and then Mod(N/2, 2)."""
+
+    def period(term: Term) -> int:
+        """0 unless all its conditions are on remainders of N."""
+        if term.op != "If":
+            return 1
+        remainder = term.args[0].args[0]
+        if remainder.op != "Mod" or term.args[0].free != {"N"} or not remainder.args[1].is_integer:
+            return 0
+        quotient = as_polynomial(remainder.args[0])
+        slope = quotient.slope("N") if quotient else None
+        return lcm(remainder.args[1].value * slope.denominator, *map(period, term.args[1:])) if slope else 0
+
+    def at(term: Term, size: int) -> Term:
+        while term.op == "If":
+            term = term.args[1 if Evaluator(()).holds(term.args[0], {"N": size}) else 2]
+        return term
+
+    if not (modulus := period(formula)):
+        return formula
+    cases = at(formula, modulus - 1)
+    for size in reversed(range(modulus - 1)):
+        cases = Term("If", Term("=", call("Mod", N, modulus), num(size)), at(formula, size), cases)
+    return cases
 
 
 def _in_factors(term: Term) -> Term:
