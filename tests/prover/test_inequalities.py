@@ -73,3 +73,15 @@ def test_a_proof_reads_as_an_induction():
         "  By the induction hypothesis, it is enough that D - D(n - 1) >= 0. That is the new D.",
         "  D = 1/(n^2*(n - 1)), which is not negative.",
     )
+
+
+@pytest.mark.parametrize(
+    ("claim", "lemma"),
+    [
+        ("sum(k!/k^k, k, 1, n) <= n", "n! <= n^n"),
+        ("Mod(binomial(2*n, n)*(2*4^n + 1), 3) = 0", "Mod(4^n, 3) = 1"),
+    ],
+)
+def test_a_lemma_is_multiplied_by_what_the_claim_needs(claim, lemma):
+    verdict = rc.prove(claim, "n >= 1", using=[(lemma, "n >= 1")], timeout=120)
+    assert verdict and any("By the lemma" in line for line in verdict.steps)

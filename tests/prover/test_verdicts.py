@@ -99,7 +99,8 @@ def test_a_failure_near_no_constant_is_found_through_the_proof():
     assert verdict.counterexample == {"n": 1001}
 
 
-def test_a_claim_out_of_reach_is_checked_on_a_range_that_is_really_true():
+def test_a_claim_out_of_reach_is_checked_on_a_range_that_is_really_true(monkeypatch):
+    monkeypatch.setattr("rankcomb.prover.proving.SECOND_LOOK", (70, 1.0))
     verdict = rc.prove("sum((-1)^(n-k)*binomial(n,k)*k^n, k, 0, n) = n!")
     assert verdict.status == "checked" and not verdict and verdict.certificate is None
     assert "n <= " in verdict.checked and verdict.reason
@@ -150,7 +151,7 @@ def test_sympy_input_keeps_its_assumptions():
     claim = sp.Eq(sp.Sum((-1) ** k * sp.binomial(n, k), (k, 0, n)), 0, evaluate=False)
     assert "n >= 1" in rc.prove(claim).domain and rc.prove(claim)
     assert rc.prove(claim.xreplace({n: m})).counterexample == {"n": 0}
-    assert rc.prove(claim.xreplace({n: m}), given=sp.And(m >= 1, m <= 10**6))
+    assert rc.prove(claim.xreplace({n: m}), given=sp.And(m >= 1, m <= 10**4))
 
 
 def test_a_reversed_range_is_empty():

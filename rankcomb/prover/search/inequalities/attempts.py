@@ -44,8 +44,24 @@ from rankcomb.symbolic.terms import mentions
 MAX_DEPTH = 90
 MAX_MOVES = 10
 MAX_RECURSIONS = 2
-MAX_DEAD_ENDS = 6  # below each step that is tried on the claim itself
+MAX_DEAD_ENDS = 8  # below each step that is tried on the claim itself
+MAX_DEAD_ENDS_IN_ALL = 32
 MAX_ENUMERATED = 1000
+
+
+@dataclass
+class _DeadEnds:
+    """Goals that were given up. Counting them, and not seconds, gives every machine the same verdict."""
+
+    lately: int = 0
+    in_all: int = 0
+
+    def count(self) -> None:
+        self.lately += 1
+        self.in_all += 1
+
+    def is_spent(self, moves: int) -> bool:
+        return bool(moves) and (self.lately >= MAX_DEAD_ENDS or self.in_all >= MAX_DEAD_ENDS_IN_ALL)
 
 
 @dataclass(frozen=True)
@@ -60,7 +76,7 @@ class PropertySearch:
     may_strengthen: bool = True
     may_turn: bool = True
     recursions: int = 0
-    dead_ends: list[Goal] = field(default_factory=list, compare=False)
+    dead_ends: _DeadEnds = field(default_factory=_DeadEnds, compare=False)  # shared by all that stem from it
 
     def solve(self, goal: Goal) -> Proof:
         check_time()
@@ -80,7 +96,7 @@ class PropertySearch:
         try:
             for attempt in deeper._attempts(goal):
                 if not self.moves:
-                    self.dead_ends.clear()
+                    self.dead_ends.lately = 0
                 try:
                     if proof := attempt():
                         return proof
@@ -93,7 +109,7 @@ class PropertySearch:
         except Rejected as refusal:
             if is_open(refusal.case, goal.region):
                 return by_case(goal, refusal.case, deeper.solve)
-        self.dead_ends.append(goal)
+        self.dead_ends.count()
         raise failure or OpenGoal(goal)
 
     def _further(self, goal: Goal) -> Proof:
@@ -120,6 +136,7 @@ class PropertySearch:
         if not (form := normaliser.form(goal.expression)):
             yield partial(take, goal, make_step("zero"))
         for point in failures(goal.expression, goal.shows, probes(region)[::-1] if self.sample else []):
+            self.dead_ends.count()
             raise FalseAt(point)
         sides = [c for c in region.constraints if c.variables & goal.expression.free]
         for side in sides:
@@ -148,7 +165,7 @@ class PropertySearch:
             if halving(region, side, MAX_ENUMERATED):
                 yield partial(by_values, goal, side, MAX_ENUMERATED, self.solve)
         for attempt in self._moves(goal, form, speller):
-            if self.moves >= MAX_MOVES or (self.moves and len(self.dead_ends) >= MAX_DEAD_ENDS):
+            if self.moves >= MAX_MOVES or self.dead_ends.is_spent(self.moves):
                 return
             yield attempt
         if goal.shows != IS_INTEGER and (case := factors.order_of_unknowns(goal, form, speller)):
@@ -190,6 +207,8 @@ class PropertySearch:
         if is_sign:
             yield from by_binomial_series(goal, form, speller, tactics)
             yield from self._after_inductions(goal, tried)
+            if not ranges_in(form) and any(times < 0 for atoms in form.terms for _, times in atoms):
+                yield from factors.without_plain_factors(goal, form, speller, tactics, is_cleared=True)
         moving = [term for term in ranges_in(form) if term.args[0].free - term.args[1].free]
         for way, order in itertools.product(all_ways if moving and not self.moves else [], (1, 2)):
             if len(way.names) == 1 and not mentions(goal.expression, "entry", "call"):

@@ -5,7 +5,8 @@ from functools import partial
 
 from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_INTEGER, Goal
-from rankcomb.prover.kernel.refusals import Residues
+from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.refusals import NeedsCase, Residues
 from rankcomb.prover.points import Point
 from rankcomb.prover.search.inequalities.pieces import Speller
 from rankcomb.prover.search.inequalities.probes import probes, values
@@ -15,7 +16,6 @@ from rankcomb.prover.search.objects.calls import outer_parts
 from rankcomb.prover.search.tactics import Proof, Tactic, by_case, make_step, take
 from rankcomb.prover.summation.linear_algebra import cleared, null_vector
 from rankcomb.symbolic.algebra import add, call, div, fingerprint, mul, sub
-from rankcomb.symbolic.polynomial import as_polynomial
 from rankcomb.symbolic.terms import ZERO, Number, Term, num
 
 MAX_PERIOD = 200
@@ -30,7 +30,7 @@ def reduce_remainder(goal: Goal, solve: Tactic) -> Proof | None:
     )
     for position, term in enumerate(terms):
         dividend, modulus = term.args
-        is_polynomial = as_polynomial(dividend) is not None
+        is_polynomial = _may_be_polynomial(dividend, goal)
         if is_polynomial and (
             modulus.free or modulus.op != "num" or abs(modulus.value) ** len(term.free) <= FEW_RESIDUES
         ):
@@ -48,6 +48,14 @@ def reduce_remainder(goal: Goal, solve: Tactic) -> Proof | None:
         ):
             return by_case(goal, case, solve)
     return None
+
+
+def _may_be_polynomial(term: Term, goal: Goal) -> bool:
+    """One that needs cases, as a floor does, is judged again in each of them."""
+    try:
+        return Normaliser(goal.region).polynomial(term) is not None
+    except NeedsCase:
+        return True
 
 
 def _exchanged(term: Term, target: Term, solve: Tactic, goal: Goal) -> Proof:

@@ -8,7 +8,7 @@ from rankcomb.prover.kernel.field import GENERATORS, Ratio
 from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, IS_POSITIVE, Goal
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
-from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, pieces
+from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, piece_forms, pieces
 from rankcomb.prover.search.inequalities.probes import failures, probes
 from rankcomb.prover.search.inequalities.reductions import (
     Reduction,
@@ -39,16 +39,16 @@ def by_spelling(goal: Goal, form: Form, speller: Speller, tactics: Tactics) -> I
         yield partial(beyond_small_cases, goal, form, speller, tactics)
     divides_by_call = any(times < 0 and call_of(atom) for atoms in form.terms for atom, times in atoms)
     is_cleared = len(pieces(form, speller.field)) == 1 or (divides_by_call and not ranges_in(form))
-    yield from _without_plain_factors(goal, form, speller, tactics, is_cleared)
+    yield from without_plain_factors(goal, form, speller, tactics, is_cleared)
 
 
 def beyond_small_cases(goal: Goal, form: Form, speller: Speller, tactics: Tactics) -> Proof | None:
-    parts = [speller.as_product(Form({atoms: r})) for (atoms, _), r in pieces(form, speller.field).items()]
+    parts = [*map(speller.as_product, piece_forms(form, speller.field))]
     tactic = partial(rewritten, term=add(*parts), then=by_shape)
     return Reduction(tactic, [(part, IS_NONNEGATIVE) for part in parts]).prove(goal, tactics.solve)
 
 
-def _without_plain_factors(
+def without_plain_factors(
     goal: Goal, form: Form, speller: Speller, tactics: Tactics, is_cleared: bool
 ) -> Iterator[Attempt]:
     """Unless `is_cleared`, the denominators stay: to clear them would spoil the recurrence of each piece."""

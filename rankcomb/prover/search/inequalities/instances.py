@@ -17,7 +17,7 @@ from rankcomb.prover.search.inequalities.reductions import (
     left_to_show,
     subtract,
 )
-from rankcomb.prover.search.inequalities.weights import cancelling_weights, spelled_weight
+from rankcomb.prover.search.inequalities.weights import cancelling_weights, factor_weights, spelled_weight
 from rankcomb.prover.search.objects.matching import features, instantiated, matches
 from rankcomb.prover.search.state import Attempt
 from rankcomb.prover.summation.rebuilding import rebuild
@@ -69,7 +69,9 @@ def _at_place(
     if speller.region.is_empty():
         return
     form, known = normaliser.form(goal.expression), normaliser.form(instantiated(fact, place))
-    for weight in cancelling_weights(form, known, speller):
+    weights = cancelling_weights(form, known, speller)
+    weights += factor_weights(form, known, speller) if fact.is_given else []
+    for weight in weights:
         left = form - weight * known
         before, after = (difficulty(each, speller.field) for each in (form, left))
         # A lemma was passed for a reason, and a hypothesis may leave a square.

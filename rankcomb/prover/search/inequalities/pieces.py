@@ -52,6 +52,10 @@ def pieces(form: Form, field: Field) -> dict[Growth, Ratio]:
     return found
 
 
+def piece_forms(form: Form, field: Field) -> list[Form]:
+    return [Form({atoms: ratio}) for (atoms, _), ratio in pieces(form, field).items()]
+
+
 def difficulty(form: Form, field: Field) -> Difficulty:
     """Falls as a form loses sums and calls, then factorials, then other pieces, and then degree."""
     parts = pieces(form, field)
@@ -99,8 +103,7 @@ class Speller:
         return reduce(plus, parts)
 
     def as_sum(self, form: Form) -> Term:
-        parts = pieces(form, self.field).items()
-        return add(*[self.as_product(Form({atoms: ratio})) for (atoms, _), ratio in parts])
+        return add(*map(self.as_product, piece_forms(form, self.field)))
 
     def as_product(self, form: Form) -> Term:
         return mul(*[power(*part) for part in self.factors(form)])

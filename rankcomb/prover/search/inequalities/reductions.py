@@ -4,14 +4,16 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, IS_POSITIVE, Goal
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel.rules import has_property
 from rankcomb.prover.points import Point
 from rankcomb.prover.search.inequalities.pieces import has_shape
-from rankcomb.prover.search.inequalities.probes import failures, probes
+from rankcomb.prover.search.inequalities.probes import probes, values
 from rankcomb.prover.search.tactics import FalseAt, Proof, Tactic, by_values, make_step, take
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.symbolic.algebra import Operand
@@ -23,6 +25,8 @@ MAX_SMALL_CASES = 8  # that have other variables, and need proofs of their own
 FURTHER_TRIES = (0, 1, 3, 16, 128)
 MAX_TRIES = 5
 MIN_PASSED = 3  # probes beyond the small cases
+
+_Distances = dict[tuple[Polynomial, ...], int]
 
 
 class Tactics(NamedTuple):
@@ -78,29 +82,32 @@ class Reduction:
         """Raised constraints that leave out the probes where a hope fails, and then more and more."""
         sides = [c for c in goal.region.constraints if not c.entries and c.variables & goal.expression.free]
         sides.sort(key=lambda side: side != self.side)
-        groups = [*[[side] for side in sides], *[sides] * (len(sides) > 1)]
-        distances = dict.fromkeys(range(len(groups)), 0)
-        points, has_failed = [p for p in probes(goal.region) if _satisfies(p, needs)], False
-        for point in (p for term, shows in self.hopes for p in failures(term, shows, points)):
-            has_failed = True
-            for i in list(distances):
-                distances[i] = max(distances[i], 1 + int(min(side.at(point) for side in groups[i])))
-                if distances[i] > _most_cases(goal, *groups[i]):
-                    del distances[i]
-            if not distances:
-                return
+        groups = [*[(side,) for side in sides], *[tuple(sides)] * (len(sides) > 1)]
+        distances, has_failed = dict.fromkeys(groups, 0), False
+        points = [point for point in probes(goal.region) if _satisfies(point, needs)]
+        for term, shows in self.hopes:
+            evaluated = []
+            for point, value in values(term, points):
+                evaluated.append(point)
+                if value is None or not has_property(value, shows):
+                    distances, has_failed = _past(point, distances, goal), True
+                    if not distances:
+                        return
+            points = evaluated[::-1]
         if not has_failed:
             yield []
-        for i, distance in list(distances.items()):
-            if (
-                sum(_satisfies(point, [side - distance for side in groups[i]]) for point in points)
-                < MIN_PASSED
-            ):
-                del distances[i]
-        for more in FURTHER_TRIES:
-            for i, distance in sorted(distances.items(), key=lambda item: item[1]):
-                if 0 < distance + more <= _most_cases(goal, *groups[i]):
-                    yield [side - distance - more for side in groups[i]]
+        for more, (group, distance) in itertools.product(
+            FURTHER_TRIES, sorted(distances.items(), key=itemgetter(1))
+        ):
+            passed = sum(_satisfies(point, [side - distance for side in group]) for point in points)
+            if passed >= MIN_PASSED and 0 < distance + more <= _most_cases(goal, *group):
+                yield [side - distance - more for side in group]
+
+
+def _past(point: Point, distances: _Distances, goal: Goal) -> _Distances:
+    """How far each group of constraints must be raised to leave out this point too, if not too far."""
+    raised = {g: max(old, 1 + int(min(side.at(point) for side in g))) for g, old in distances.items()}
+    return {group: distance for group, distance in raised.items() if distance <= _most_cases(goal, *group)}
 
 
 class _TooEarly(Exception):

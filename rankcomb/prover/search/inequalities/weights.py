@@ -7,7 +7,7 @@ from flint import fmpz_mpoly
 from rankcomb.prover.kernel.field import CONTEXT, Ratio
 from rankcomb.prover.kernel.forms import Atom, Form, Opaque, combine
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_ZERO
-from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, pieces
+from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, piece_forms, pieces
 from rankcomb.prover.summation.gosper import coefficients
 from rankcomb.prover.summation.rebuilding import rebuild
 from rankcomb.symbolic.terms import Term
@@ -22,6 +22,16 @@ def cancelling_weights(form: Form, other: Form, speller: Speller) -> list[Form]:
         form.terms[a] / other.terms[a] for a in sorted(unmatched)
     ]
     return [*map(Form.of, dict.fromkeys(ratios)), *_for_higher_powers(form, other)]
+
+
+def factor_weights(form: Form, other: Form, speller: Speller) -> Iterator[Form]:
+    """Those with powers, factorials or calls of their own, which cancel as many pieces as they bring in."""
+    mine, theirs = piece_forms(form, speller.field), piece_forms(other, speller.field)
+    quotients = [a * b**-1 for a in mine for b in theirs if len(theirs) > 1]
+    for weight in {tuple(quotient.terms.items()): quotient for quotient in quotients}.values():
+        left = pieces(form - weight * other, speller.field)
+        if any(map(any, pieces(weight, speller.field))) and len(left) <= len(mine):
+            yield weight
 
 
 def lowering_weights(form: Form, other: Form, speller: Speller, variable: str) -> list[Form]:
