@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import Self
 
 from rankcomb.prover.kernel.goals import IS_INTEGER, Goal
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, check_time, time_left, time_limit
@@ -22,7 +22,8 @@ MAX_SHOWN = 600
 Attempt = Callable[[], Proof | None]
 
 
-class Final(NamedTuple):
+@dataclass(frozen=True)
+class Final:
     """An attempt after which, if it applies and fails, no other is made."""
 
     attempt: Attempt
