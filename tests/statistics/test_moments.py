@@ -112,16 +112,11 @@ def runs(x, prev, i, j, m, n):
         ("signed", "i + t[i]", lambda i, m, n, N: i + ENTRIES[i], "central", 2),
         ("signed", "1/i", lambda i, m, n, N: Fraction(1, i), "cumulant", 2),
         ("path", "If(x = prev, 0, 1)", runs, "cumulant", 3),
-        (
-            "path",
-            "(i/m - j/n)^2",
-            lambda x, p, i, j, m, n: (Fraction(i, m) - Fraction(j, n)) ** 2,
-            "moment",
-            1,
-        ),
+        ("path", "x*j/n + prev", lambda x, p, i, j, m, n: Fraction(x * j, n) + p, "moment", 1),
         ("path", "x*binomial(j, 2)", lambda x, p, i, j, m, n: x * math.comb(j, 2), "moment", 1),
         ("permutation", "abs(i - j)", lambda i, j, N: abs(i - j), "cumulant", 2),
         ("permutation", "c[i, j]", lambda i, j, N: ENTRIES[i + 7 * j], "moment", 1),
+        ("permutation", "harmonic(i)*j", lambda i, j, N: harmonic(i) * j, "cumulant", 2),
         ("permutation", "i/j", lambda i, j, N: Fraction(i, j), "moment", 1),
     ],
 )

@@ -11,7 +11,7 @@ from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.ranges import body_at
 from rankcomb.prover.kernel.reading import current_vocabulary
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, check_time
-from rankcomb.prover.search.objects.calls import outer_parts, written_out
+from rankcomb.prover.search.objects.calls import expanded, outer_parts, written_out
 from rankcomb.prover.search.state import OpenGoal
 from rankcomb.prover.search.tactics import (
     Proof,
@@ -25,7 +25,7 @@ from rankcomb.prover.search.tactics import (
     take,
 )
 from rankcomb.prover.summation.rebuilding import rebuild, simplified
-from rankcomb.prover.summation.unfolding import branch, call_of, calls_in
+from rankcomb.prover.summation.unfolding import branch, call_of, calls_in, calls_to_expand
 from rankcomb.symbolic.algebra import Operand, fingerprint, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ONE, ZERO, Term, subterms, sym
@@ -136,6 +136,17 @@ def _weight(call: Term, form: Form, normaliser: Normaliser) -> Term:
 def in_turn(*tactics: Callable[[Goal, Tactic], Proof], last: Tactic) -> Tactic:
     """Each tactic takes the goal, and what to do with the goal that it leaves."""
     return (lambda goal: tactics[0](goal, in_turn(*tactics[1:], last=last))) if tactics else last
+
+
+def at_one_level(goal: Goal) -> Proof:
+    """For a goal that is an identity once such as harmonic(N + 1) is expanded to meet harmonic(N)."""
+
+    def expand(part: Goal) -> Proof | None:
+        form = Normaliser(part.region).form(part.expression)
+        due = calls_to_expand(form, part.region)
+        return expanded(part, due, at_one_level) if due else None
+
+    return Follower().solve(goal, expand)
 
 
 def expanded_within(goal: Goal, call: Term, then: Tactic) -> Proof:

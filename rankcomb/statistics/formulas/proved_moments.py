@@ -28,7 +28,7 @@ from rankcomb.prover.statements import Statement
 from rankcomb.prover.summation.telescoping import outer_ranges
 from rankcomb.prover.verdict import Verdict
 from rankcomb.statistics.formulas.abstraction import Abstraction
-from rankcomb.statistics.formulas.following import Follower, in_turn
+from rankcomb.statistics.formulas.following import at_one_level, in_turn
 from rankcomb.statistics.formulas.harmonic_sums import HarmonicSums
 from rankcomb.statistics.formulas.lattice_paths import Paths
 from rankcomb.statistics.formulas.pairings import Pairings
@@ -125,17 +125,18 @@ class _Moment:
         for lemma in recursion.lemmas(self.order):
             self._prove(lemma, rests_on_others=True)
         left = _from_moments(self.name, [div(recursion.power_sum(t), recursion.count()) for t in orders])
-        failure = Stuck("no formula was found")
-        for formula in map(
-            spelled, self._formulas(_from_moments(self.name, [*map(recursion.moment, orders)]))
-        ):
-            claim = self._claim(left, formula)
-            try:
-                self.groundwork.offered = list(range(len(self.equations)))
-                return self._presented(claim, self.groundwork.prove(claim, _Directed(tactic=self._proof)))
-            except Stuck as stuck:
-                failure = stuck
-        raise failure
+        moment = _from_moments(self.name, [*map(recursion.moment, orders)])
+        with contextlib.suppress(Stuck):
+            for formula in self._formulas(moment):
+                with contextlib.suppress(Stuck):
+                    return self._proved(left, formula)
+        self.closings.clear()  # the formula in the sums of the score holds even so
+        return self._proved(left, moment)
+
+    def _proved(self, left: Term, formula: Term) -> Derivation:
+        claim = self._claim(left, spelled(formula))
+        self.groundwork.offered = list(range(len(self.equations)))
+        return self._presented(claim, self.groundwork.prove(claim, _Directed(tactic=self._proof)))
 
     def _prove(self, lemma: Lemma, rests_on_others: bool = False) -> None:
         equation, uses = Term("=", lemma.left, lemma.right), range(len(self.equations) * rests_on_others)
@@ -185,10 +186,7 @@ class _Moment:
         """On all sizes from the least N at which the formula is defined and right."""
         claim = self._from_size(Term("=", left, formula), self.least)
         for least in reversed(range(self.least)):
-            wider, gap = (
-                self._from_size(claim.term, least),
-                Term("add", left, Term("mul", sub(0, 1), formula)),
-            )
+            wider, gap = self._from_size(claim.term, least), sub(left, formula)
             points = [{"N": least, "m": size, "n": least - size} for size in range(least + 1)]
             try:
                 require_defined(substitute(formula, {"n": N - m}), wider.regions[0])
@@ -229,7 +227,7 @@ class _Moment:
             *[partial(by_power_sum, t) for t in range(1, self.order + 1)],
             self.recursion.with_score,
             *[partial(by_closing, position) for position in self.closings],
-            last=Follower().solve,
+            last=at_one_level,
         )
         if self.recursion.is_two_sample and "n" in goal.region.variables:
             return settle(goal, self._proof) or general(goal)
