@@ -130,6 +130,8 @@ def region_points(region: Region) -> Iterator[Point]:
 def _sequences_at(
     region: Region, names: frozenset[str], point: tuple[tuple[str, int], ...], seed: int
 ) -> Point | None:
+    if region.substitute({name: Polynomial.of(value) for name, value in point}).is_empty():
+        return None
     conditions = [comparison(constraint) for constraint in region.constraints if constraint.entries]
     conditions += [
         Term("for", *map(comparison, (a.polynomial, *a.guards)), value=a.indices) for a in region.assumptions

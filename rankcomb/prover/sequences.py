@@ -1,10 +1,10 @@
 """Values for the entries of sequences, at which a claim or a goal can be tried."""
 
-import itertools
 import random
 import zlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
@@ -82,6 +82,20 @@ def sample_sequences(
     return sequences
 
 
+@lru_cache(maxsize=1 << 10)
+def _within(
+    guards: tuple[Term, ...], names: tuple[str, ...], point: tuple[tuple[str, int], ...], reach: int
+) -> list[Indices]:
+    """The values of `names` that pass the guards. Each guard is tried as soon as its names have values."""
+    evaluator, found = Evaluator(()), list[Indices]([()])
+    for count, name in enumerate(names, start=1):
+        due = [g for g in guards if not g.free & set(names[count:]) and (count == 1 or name in g.free)]
+        longer = ((*values, value) for values in found for value in range(-reach, reach + 1))
+        places = ((values, dict((*point, *zip(names, values, strict=False)))) for values in longer)
+        found = [values for values, at in places if all(evaluator.holds(guard, at) for guard in due)]
+    return found
+
+
 class _Search:
     """Entries get values in the order of their indices, and each condition is tried at its last entry."""
 
@@ -106,9 +120,14 @@ class _Search:
         reach = self.reach + max(map(abs, constants), default=0)
         if (2 * reach) ** len(condition.value) > 10 * MAX_CONDITIONS:
             raise TooBig("there are too many conditions")
-        for values in itertools.product(range(-reach, reach + 1), repeat=len(condition.value)):
+        guards, numbers = (
+            condition.args[1:],
+            tuple(pair for pair in point.items() if isinstance(pair[1], int)),
+        )
+        plain = tuple(guard for guard in guards if not mentions(guard, "entry", "call"))
+        for values in _within(plain, condition.value, numbers, reach):
             inner = {**point, **dict(zip(condition.value, values, strict=True))}
-            if all(Evaluator(()).holds(guard, inner) for guard in condition.args[1:]):
+            if all(Evaluator(()).holds(guard, inner) for guard in guards if guard not in plain):
                 keys = self._impose_at(condition.args[0], inner)
                 self.unbounded |= keys if reach in map(abs, values) else set()
 

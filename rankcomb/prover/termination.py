@@ -185,7 +185,10 @@ class _Group:
     def endings(self) -> Iterator[Changes]:
         """Measures with regions, those first under which the most sample points end."""
         scored = [(self._ending(measure), measure) for measure in self._measures()]
-        for ending, measure in sorted(scored, key=lambda pair: -len(pair[0]))[:MEASURES_TRIED]:
+        ranked = sorted(scored, key=lambda pair: -len(pair[0]))
+        # With many arguments the samples are too few to rank well, so single arguments get a try too.
+        single = [pair for pair in ranked[MEASURES_TRIED:] if _is_one_argument(pair[1])]
+        for ending, measure in ranked[:MEASURES_TRIED] + single[:MEASURES_TRIED]:
             options = [self._regions(key, ending) for key in self.functions]
             for regions, is_generic in itertools.product(zip(*options, strict=False), (False, True)):
                 if not is_generic or any("x" in function.kinds for function in self.functions.values()):
@@ -257,15 +260,15 @@ class _Group:
             for p in _half_planes(self.functions[key])
         }
         useful = [side for side in sides if bad & ~sides[side]]
-        found: dict[int, tuple[str, ...]] = {}
+        found: dict[int, tuple[Polynomial, ...]] = {}
         for size in range(min(len(names) + 1, 3) + 1):
             for chosen in itertools.combinations(useful, size):
                 inside = reduce(and_, map(sides.__getitem__, chosen), everything)
                 if inside and not inside & bad:
-                    found.setdefault(inside, tuple(map(repr, chosen)))
+                    found.setdefault(inside, chosen)
         natural = sum(1 << i for i, values in enumerate(samples) if min(values, default=0) >= 0)
         ranked = sorted(found, key=lambda inside: (-(inside & natural).bit_count(), -inside.bit_count()))
-        return [found[inside] for inside in ranked[:REGIONS_TRIED]]
+        return [tuple(map(repr, found[inside])) for inside in ranked[:REGIONS_TRIED]]
 
     def signs(self) -> Iterator[Changes]:
         """Where the values at the samples are positive and where not negative, then either alone."""
@@ -287,6 +290,10 @@ class _Group:
             }
 
 
+def _is_one_argument(measure: dict[Key, list[Term]]) -> bool:
+    return all([part.op for part in parts] == ["sym"] for parts in measure.values())
+
+
 def _half_planes(function: Function) -> list[Polynomial]:
     variables = [Polynomial.of(name) for name in _integers(function)]
     forms = [*variables, *[a - b for a, b in itertools.combinations(variables, 2)], *_boundaries(function)]
@@ -296,7 +303,10 @@ def _half_planes(function: Function) -> list[Polynomial]:
 
 
 def _candidate_measures(function: Function) -> Iterator[Sequence[Term]]:
-    variables = [Polynomial.of(name) for name in _integers(function)]
+    # A symbol from outside that chooses no branch has no part in the end of the recursion.
+    compared = frozenset().union(*[part.free for part in subterms(function.body) if part.op in RELATIONS])
+    names = [name for name in _integers(function) if name in compared or name not in function.parameters]
+    variables = [Polynomial.of(name) for name in names]
     edges = [edge * sign for edge in _boundaries(function) for sign in (1, -1)]
     pairs = [pair for a, b in itertools.combinations(variables[:3], 2) for pair in (a + b, a - b, b - a)]
     for form in dict.fromkeys([*variables, sum(variables, Polynomial({})), *pairs, *edges]):

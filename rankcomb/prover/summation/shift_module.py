@@ -14,7 +14,7 @@ from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.rebuilding import polynomial_term, rebuild
-from rankcomb.prover.summation.unfolding import branch, call_of, calls_in, expandable, group_of
+from rankcomb.prover.summation.unfolding import branch, call_of, calls_in, expandable, group_of, is_recursive
 from rankcomb.prover.summation.vanishing import seems_zero
 from rankcomb.symbolic.algebra import power, substitute, tidy
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial, unknown_term
@@ -34,7 +34,8 @@ def depth(term: Term) -> int:
     """How far a term is from being hypergeometric: a call or an entry is 1, a sum of those 2, and so on."""
     below = max(map(depth, term.args), default=0)
     if term.op == "call":
-        return max(below, 1 + group_of(term.value))
+        inner = 0 if is_recursive(term.value) else depth(term.value.body)
+        return max(below, 1 + max(group_of(term.value), inner))
     return below + 1 if term.op in RANGES else max(below, int(term.op == "entry"))
 
 

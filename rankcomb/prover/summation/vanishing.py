@@ -15,7 +15,7 @@ from rankcomb.prover.points import shared_evaluator, stand_in_values
 from rankcomb.prover.sequences import Scattered
 from rankcomb.prover.summation.unfolding import is_recursive
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import Term
+from rankcomb.symbolic.terms import RELATIONS, Term, subterms
 from rankcomb.symbolic.vocabulary import Function
 
 MAX_ARGUMENTS = 3
@@ -28,7 +28,7 @@ Zone = tuple[Polynomial, ...]  # all >= 0, in the function's integers
 @lru_cache(maxsize=1 << 7)
 def zero_zones(function: Function) -> list[Zone]:
     """Each includes the function's domain. Later ones may rest on earlier ones."""
-    names = [name for name in function.symbols if name in function.definition.integers]
+    names = _axes(function)
     if not (2 <= len(names) <= MAX_ARGUMENTS and function.definition.ends and is_recursive(function)):
         return []
     domain = tuple(filter(None, (as_polynomial(function.read(text)) for text in function.definition.ends[0])))
@@ -40,6 +40,19 @@ def zero_zones(function: Function) -> list[Zone]:
         if is_new and table.vanishes_on(zone):
             zones.append(whole.constraints)
     return zones
+
+
+def _axes(function: Function) -> list[str]:
+    """The integers that a zone may depend on. Those that the recursion lowers count the rows."""
+    stated = (*function.definition.measure, *itertools.chain(*function.definition.ends))
+    lowered = frozenset().union(*[function.read(text).free for text in function.definition.measure])
+    deciding = frozenset().union(
+        *[function.read(text).free for text in stated],
+        *[part.free for part in subterms(function.body) if part.op in RELATIONS],
+    )
+    names = [name for name in function.symbols if name in function.definition.integers]
+    own = [name for name in names if name in deciding or name not in function.parameters]
+    return sorted(own if len(own) >= 2 else names, key=lambda name: name not in lowered)
 
 
 def zones_at(call: Term, normaliser: Normaliser) -> Iterator[list[Polynomial]]:
@@ -97,7 +110,7 @@ class _Table:
 
         if any(is_within(values) for values, zero in self.is_zero.items() if not zero):
             return False
-        return sum(min(values[:-1]) >= 1 and is_within(values) for values in self.is_zero) >= LEAST_EVIDENCE
+        return sum(values[0] >= 1 and is_within(values) for values in self.is_zero) >= LEAST_EVIDENCE
 
     def curved(self) -> Iterator[Zone]:
         """Beyond the ends of each row's nonzero values, where those are polynomials of degree 2."""

@@ -15,7 +15,7 @@ from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.kernel.rules.steps import exchange
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.induction import eliminate
-from rankcomb.prover.search.objects import calls, facts, summands
+from rankcomb.prover.search.objects import calls, facts, rewrite_rules, summands
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.rebuilding import rebuild
 from rankcomb.prover.summation.shift_module import special_term
@@ -63,6 +63,8 @@ def _rewritten(goal: Goal) -> Goal | None:
     for use in facts.uses(goal, Normaliser(goal.region).form(goal.expression), None):
         if use.is_progress and use.scale == ONE and not use.conditions:
             return apply_step(goal, use.step())[0]
+    if (ruled := rewrite_rules.after_a_rule(goal)) is not None:
+        return replace(goal, expression=ruled)
     if step := calls.plain_definition(goal):
         return apply_step(goal, step)[-1]
     for summand in summands.summands_of(goal):

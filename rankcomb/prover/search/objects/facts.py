@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.definedness import require_defined
@@ -11,18 +10,27 @@ from rankcomb.prover.kernel.goals import IS_ZERO, Fact, Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign, check_time
 from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.search.objects.cases import without_settled_cases
 from rankcomb.prover.search.objects.matching import Values, features, instantiated, matches
 from rankcomb.prover.search.objects.summands import Summand, summands_of
 from rankcomb.prover.search.tactics import Proof, Tactic, by_case, make_step, persist, take
 from rankcomb.prover.summation.rebuilding import rebuild, simplified
-from rankcomb.prover.summation.shift_module import ShiftModule, rank, special_term
+from rankcomb.prover.summation.shift_module import ShiftModule, depth, rank, special_term
 from rankcomb.prover.summation.telescoping import related
 from rankcomb.prover.summation.unfolding import group_of, interior
-from rankcomb.symbolic.algebra import fingerprint, mul, sub, tidy
+from rankcomb.symbolic.algebra import add, fingerprint, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import ONE, Term, mentions, rewrite, sym
+from rankcomb.symbolic.terms import ONE, RANGES, Term, mentions, rewrite, sym
 
 MAX_INSTANCES = 24
+
+
+class Instance(NamedTuple):
+    """The fact at `position`, at `values`. It may be used where `conditions` hold."""
+
+    position: int
+    values: Values
+    conditions: list[Polynomial]
 
 
 class Use(NamedTuple):
@@ -49,19 +57,43 @@ def is_usable(fact: Fact, focus: int | None) -> bool:
     return fact.shows == IS_ZERO and is_wanted
 
 
-def uses(goal: Goal, form: Form, focus: int | None) -> list[Use]:
-    """The best first. With a `focus`, the calls of that recursion weigh most."""
+def sides(expression: Term) -> tuple[Term, Term]:
+    left, *others = expression.args if expression.op == "add" else [expression]
+    return left, add(*[mul(-1, other) for other in others])
+
+
+def is_rule(fact: Fact) -> bool:
+    """A lemma that gives one call, sum or product in simpler terms."""
+    left, right = sides(fact.expression)
+    return is_usable(fact, None) and left.op in ("call", *RANGES) and depth(left) > depth(right)
+
+
+def instances(goal: Goal, form: Form, focus: int | None) -> Iterator[Instance]:
+    """Those that have a part in common with the goal. The latest facts come first."""
     targets = [term for atom in form.atoms() if (term := special_term(atom))]
     targets = list(dict.fromkeys([*targets, *features(goal.expression)]))
-    found = []
     for position, fact in reversed(list(enumerate(goal.facts))):
         if is_usable(fact, focus):
             for values in list(_candidates(fact, targets, goal.region))[:MAX_INSTANCES]:
                 check_time()
-                with contextlib.suppress(Rejected):
-                    if (conditions := _conditions(fact, values, goal.region)) is not None:
-                        found += _eliminations(goal, position, values, conditions, focus)
+                if (conditions := open_conditions(fact, values, goal.region)) is not None:
+                    yield Instance(position, values, conditions)
+
+
+def uses(goal: Goal, form: Form, focus: int | None) -> list[Use]:
+    """The best first. With a `focus`, the calls of that recursion weigh most."""
+    found = []
+    for instance in instances(goal, form, focus):
+        with contextlib.suppress(Rejected):
+            found += _eliminations(goal, *instance, focus)
+    found = [use._replace(is_progress=False) if _is_backward(goal, use) else use for use in found]
     return sorted(found, key=lambda use: (use.difficulty, len(use.conditions)))
+
+
+def _is_backward(goal: Goal, use: Use) -> bool:
+    """Whether it would bring in the left side of a rule, which the rule would then take away again."""
+    fact = goal.facts[use.position]
+    return is_rule(fact) and depth(goal.expression) < depth(sides(use.instance)[0])
 
 
 def _candidates(fact: Fact, targets: list[Term], region: Region) -> Iterator[Values]:
@@ -85,7 +117,7 @@ def _candidates(fact: Fact, targets: list[Term], region: Region) -> Iterator[Val
     yield from {repr(sorted(values.items())): values for values in found}.values()
 
 
-def _conditions(fact: Fact, values: Values, region: Region) -> list[Polynomial] | None:
+def open_conditions(fact: Fact, values: Values, region: Region) -> list[Polynomial] | None:
     """Those that the region leaves open; None if the fact is of no use there."""
     integers = {name: value for name in fact.region.variables if (value := as_polynomial(values[name]))}
     needed = [side.substitute(integers) for side in fact.region.constraints]
@@ -117,11 +149,12 @@ def _eliminations(
 ) -> Iterator[Use]:
     """For each product in the instance, the multiple of the instance that removes it from the goal."""
     instance, region = instantiated(goal.facts[position], values), goal.region.where(*conditions)
+    plain = [without_settled_cases(term, region) for term in (goal.expression, instance)]
     for relate in (None, related)[: 1 + mentions(instance, "sum")]:
         module = ShiftModule(interior(region), relate=relate, guesses=False)
         if mentions(instance, "product"):
-            module.form(instance)  # the shortest product comes first, so that longer ones are its multiples
-        mine, theirs = module.reduced([module.form(goal.expression), module.form(instance)])
+            module.form(plain[1])  # the shortest product comes first, so that longer ones are its multiples
+        mine, theirs = module.reduced([*map(module.form, plain)])
         before, is_found = _difficulty(mine, focus), False
         for atoms, ratio in theirs.terms.items():
             product = _special_part(atoms)
@@ -155,9 +188,16 @@ def _divides(product: Atoms, atoms: Atoms) -> bool:
 
 
 def applied(goal: Goal, use: Use, solve: Tactic, finish: Tactic) -> Proof:
-    if case := goal.region.open_case(*use.conditions):
-        return by_case(goal, case, partial(applied, use=use, solve=solve, finish=finish), solve)
-    return persist(goal, lambda part: take(part, use.step(), finish), solve, settled=False)
+    return taken_where(goal, use.conditions, use.step(), solve, finish)
+
+
+def taken_where(
+    goal: Goal, conditions: list[Polynomial], step: dict[str, Any], solve: Tactic, finish: Tactic
+) -> Proof:
+    """Take the step where the conditions hold, and leave the other cases to `solve`."""
+    if case := goal.region.open_case(*conditions):
+        return by_case(goal, case, lambda part: taken_where(part, conditions, step, solve, finish), solve)
+    return persist(goal, lambda part: take(part, step, finish), solve, settled=False)
 
 
 def improved_summand(summand: Summand, facts: tuple[Fact, ...], focus: int | None) -> Term | None:

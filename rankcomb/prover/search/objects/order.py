@@ -10,7 +10,16 @@ from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.normaliser import Normaliser
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.search import sum_tactics
-from rankcomb.prover.search.objects import calls, facts, recursion, shifts, summands
+from rankcomb.prover.search.objects import (
+    calls,
+    cases,
+    combinations,
+    facts,
+    recursion,
+    rewrite_rules,
+    shifts,
+    summands,
+)
 from rankcomb.prover.search.state import Attempt, Final, SearchState
 from rankcomb.prover.search.tactics import Proof, by_case, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
@@ -30,9 +39,13 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
     if not usable or (all(map(calls.gives_values, usable)) and not ranges_in(form)):
         return
     after = replace(search, has_used_a_fact=True)
-    helpful = [use for use in facts.uses(goal, form, search.focus) if use.is_progress]
-    helpful = [use for use in helpful if not calls.brings_back(goal.facts[use.position], use.instance, form)]
-    for use in [use for use in helpful if fingerprint(use.instance) not in search.used][:USES_TRIED]:
+    unused = [
+        use
+        for use in facts.uses(goal, form, search.focus)
+        if fingerprint(use.instance) not in search.used
+        and not calls.brings_back(goal.facts[use.position], use.instance, form)
+    ]
+    for use in [use for use in unused if use.is_progress][:USES_TRIED]:
         yield partial(facts.applied, goal, use, search.solve, after.finish)
     for summand in summands.summands_of(goal):
         improved = partial(facts.improved_summand, summand, goal.facts, search.focus)
@@ -44,6 +57,12 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
             search.solve,
             after.solve,
         )
+    yield partial(rewrite_rules.by_rule, goal, after.solve)
+    yield partial(rewrite_rules.with_short_sums_written_out, goal, search.solve)
+    for summand in summands.summands_of(goal):
+        yield partial(rewrite_rules.parted_for_a_rule, goal, summand, after.solve)
+        ruled = partial(rewrite_rules.summand_by_rule, summand, goal.facts)
+        yield partial(summands.rewritten, goal, summand, ruled, search.solve, after.solve)
 
 
 def _with_values(search: SearchState, goal: Goal, present: list[Term]) -> Iterator[Attempt]:
@@ -58,13 +77,17 @@ def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Att
     """Uses of facts, and steps that lose nothing, so that no other need be tried in their place."""
     yield from _with_values(search, goal, calls_in(form))
     has_lemmas = any(facts.is_usable(fact, None) for fact in goal.facts)
+    if has_lemmas or search.focus is not None:
+        after = replace(search, has_used_a_fact=True)
+        yield partial(combinations.all_at_once, goal, form, search.focus, search.solve, after.finish)
     if has_lemmas:  # before the definitions change what a lemma speaks of
         yield from with_facts(search, goal, form)
     if step := calls.plain_definition(goal):
         yield Final(partial(calls.without_plain_definition, goal, step, search.solve))
     if fixed := calls.fixed_entry(goal):
         yield Final(partial(calls.with_fixed_entry, goal, *fixed, search.solve))
-    due = calls_to_expand(form, goal.region)
+    # A case that an expansion needs would narrow the hypothesis of the induction that the user asks for.
+    due = [] if search.first_variable(goal) else calls_to_expand(form, goal.region)
     if calls.divides_by(form, due):
         yield Final(partial(calls.without_denominators, goal, search.finish))
     if due:
@@ -114,6 +137,7 @@ def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser
     groups = list(shifts.hardest_sums(goal, form, normaliser))
     if ranges:
         yield from _without_induction(search, goal, form, normaliser, groups)
+    yield partial(cases.by_values_of_an_entry, goal, search.solve)
     later = _detours(search, goal, form, normaliser)
     if search.may_induct:
         later = itertools.chain(_inductions(search, goal, form, groups), later)
@@ -147,6 +171,9 @@ def _without_induction(
     for term in ranges:
         if term.op == "sum" or not (search.keep_products or mentions(term, "call", "entry")):
             yield partial(sum_tactics.prepare, goal, term, finish, search.induct_on_limit)
+    for summand in summands.summands_of(goal):
+        plainer = cases.chosen_branches if summand.term.op == "product" else cases.zero_throughout
+        yield partial(summands.rewritten, goal, summand, partial(plainer, summand), solve, solve)
     for parts_together in groups:
         yield partial(summands.by_symmetry, goal, parts_together, solve)
         yield partial(shifts.by_parts, goal, parts_together, finish)

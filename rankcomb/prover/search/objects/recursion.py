@@ -46,7 +46,7 @@ def _calls(goal: Goal, form: Form | None) -> Iterator[tuple[Term, Region, Summan
 def leading_measures(goal: Goal, form: Form | None) -> list[tuple[int, Polynomial]]:
     """For each recursion in the goal, the measure at its highest calls.
 
-    Those in more arguments come first.
+    Those in more arguments come first, but last those in a sum that a lemma deals with.
     """
     found: list[tuple[int, Polynomial]] = []
     for term, region, _ in _calls(goal, form):
@@ -66,7 +66,15 @@ def leading_measures(goal: Goal, form: Form | None) -> list[tuple[int, Polynomia
 
     sizes = {group_of(term.value): term.kinds.count("i") for term, _, _ in _calls(goal, form)}
     highest = dict.fromkeys(pair for pair in found if not is_below(*pair))
-    return sorted(highest, key=lambda pair: (-sizes[pair[0]], -pair[0]))
+    sums = [
+        part
+        for fact in goal.facts
+        if fact.is_given
+        for part in subterms(fact.expression)
+        if part.op in RANGES
+    ]
+    dealt_with = {group_of(part.value) for term in sums for part in subterms(term) if part.op == "call"}
+    return sorted(highest, key=lambda pair: (pair[0] in dealt_with, -sizes[pair[0]], -pair[0]))
 
 
 def by_recursion(goal: Goal, group: int, level: Polynomial, solve: Tactic, then: Tactic) -> Proof:

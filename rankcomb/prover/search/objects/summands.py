@@ -12,6 +12,7 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.objects.calls import outer_parts
+from rankcomb.prover.search.objects.factors import factorwise
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
 from rankcomb.prover.summation.telescoping import (
     SAMPLE_POINTS,
@@ -63,7 +64,10 @@ def as_parts(
         "replace", term=summand.term, by=add(*[mul(w, s) for (w, _), s in zip(parts, sums, strict=True)])
     )
     if summand.term.op == "product":
-        return take(goal, step, suggested(solve), then)
+        if len(parts) != 1 or parts[0][0] != ONE:
+            return take(goal, step, suggested(solve), then)
+        pair = summand.term, sums[0], summand.low, summand.high
+        return take(goal, step, suggested(lambda side: factorwise(side, *pair, solve)), then)
     weights = (ONE, *[mul(-1, weight) for weight, _ in parts])
     termwise = Telescoping((summand.term, *sums), weights, summand.index, summand.low, summand.high, ZERO)
     return take(goal, step, suggested(lambda side: take(side, termwise.step(inherit=True), solve)), then)
