@@ -19,6 +19,7 @@ paper = rc.Paper(
 
 # Section 1: the statistic.
 examples.add_tie_table(paper)
+algebra.add_correction_for_ties(paper)
 algebra.add_two_forms(paper)
 examples.add_bound_on_ties(paper)
 
@@ -77,9 +78,7 @@ def law_has_printed_moments(sizes: tuple[int, ...]) -> bool:
 
 
 algebra.add_mean(paper)
-algebra.add_distinct_sums(paper)
 algebra.add_variance(paper)
-algebra.add_derived_variance(paper)
 algebra.add_maximum(paper)
 paper.check(
     "(6.1)–(6.3) as the mean, variance and maximum of the exact law",

@@ -5,6 +5,7 @@ from itertools import combinations, product
 from math import comb
 
 import sympy as sp
+from rankcomb.proofs.worked import TIMEOUT
 
 import rankcomb as rc
 
@@ -121,8 +122,25 @@ def search_for_eight() -> Iterator[tuple[str, str, object]]:
 
 
 paper.example("P(T = 8), two ranks of six", printed="2/15", computed=lambda: rc.null.rank_sum(2, 4).pmf(8))
-paper.check(
+# The pairs of ranks with the sum T; and the z for which y = T − 3 − 2z is permissible.
+SEARCH = (
+    "ways(n,T) = sum(sum(If(i + j = T, 1, 0), i, 1, j-1), j, 1, n); "
+    "permissible(y,n) = If(y < 0, 0, If(y <= (2*n-3-(-1)^n)/2, 1, 0))"
+)
+paper.theorem(
     "(44)–(48), the search for two ranks",
+    "ways(n,T) = sum(permissible(T-3-2*z, n), z, 0, (2*n-5-(-1)^(n-1))/4)",
+    given="n >= 2, T >= 0",
+    define=SEARCH,
+    using=[
+        ("sum(If(i + j = T, 1, 0), i, 1, j-1) = If(T <= j, 0, If(T < 2*j, 1, 0))", "j >= 1, T >= 0"),
+        ("ways(n,T) = max(0, min(n, T-1) - floor(T/2))", "n >= 0, T >= 0"),
+    ],
+    timeout=TIMEOUT,
+    headline="it finds every pair of ranks with a given sum",
+)
+paper.check(
+    "(44)–(48), the search against the exact law",
     lambda n, total: len(two_bracket_search(n, total)) == rc.null.rank_sum(2, n - 2).pmf(total) * comb(n, 2),
     [(n, total) for n in range(3, 13) for total in range(2 * n + 2)],
     over="3 ≤ n ≤ 12 and 0 ≤ T ≤ 2n + 1",
@@ -190,7 +208,7 @@ paper.theorem(
     "(62), replicates",
     f"f(n,3,a)^R = ({THREE_RANKS})^R",
     given="n >= 3, R >= 1",
-    timeout=120,
+    timeout=TIMEOUT,
     note="(62) defines f(n−3,R) as this power; the claim is its form by Theorem 2.",
 )
 paper.theorem(

@@ -9,6 +9,7 @@ from math import sqrt
 from typing import Any
 
 import sympy as sp
+from rankcomb.proofs.worked import TIMEOUT
 
 import rankcomb as rc
 from rankcomb import orders
@@ -28,6 +29,49 @@ theta = sp.Symbol("theta", positive=True)
 p, x = sp.symbols("p x")
 # With one sample, p is the probability that an observation is positive.
 LEHMANN = rc.lehmann(theta, positive=p)
+
+# Under G = F^θ an order's probability is a product, with a factor 1/w(r) for each of its places.
+# Z(l,i,j) is the l-th letter of z^{ij}, which is z with the letter i put in at place j; v is its w.
+ORDERS = (
+    "Z(l,i,j) = If(l < j, z[l], If(l = j, i, z[l-1])); "
+    "w(r) = sum(theta^z[l], l, 1, r); "
+    "v(r,i,j) = sum(theta^Z(l,i,j), l, 1, r)"
+)
+# P is the probability of z, and Q that of z^{ij}.
+ONE_SAMPLE = (
+    "P(n) = n!*product((p*theta)^z[l]*(1-p)^(1-z[l]), l, 1, n)/product(w(r), r, 1, n); "
+    "Q(n,i,j) = n!*product((p*theta)^Z(l,i,j)*(1-p)^(1-Z(l,i,j)), l, 1, n)/product(v(r,i,j), r, 1, n)"
+)
+TWO_SAMPLES = (
+    "P(m,n) = m!*n!*theta^n/product(w(r), r, 1, m+n); Q(m,n,i,j) = m!*n!*theta^n/product(v(r,i,j), r, 1, m+n)"
+)
+# The sum of 1/(w(1)···w(m+n)) over the orders of m 0s and n 1s, by their last letter.
+ALL_ORDERS = "S(0,0) = 1; S(m,n) = (If(m >= 1, S(m-1,n), 0) + If(n >= 1, S(m,n-1), 0))/(m + theta*n)"
+LEHMANN_ONLY = (
+    "The product for an order's probability is taken as its definition; Note c's integral is checked against "
+    "it. For alternatives other than Lehmann's the rule is only checked."
+)
+
+
+@cache
+def one_more_letter() -> rc.Verdict:
+    """The core of both rules: the sum over the places of the new letter telescopes."""
+    return rc.prove(
+        "sum(1/product(v(r,i,j), r, 1, N+1), j, 1, N+1) = 1/(theta^i*product(w(r), r, 1, N))",
+        given="N >= 0, i >= 0",
+        define=ORDERS,
+        using=[
+            ("v(r,i,j) = If(r < j, w(r), theta^i + w(r-1))", "j >= 1, r >= 0"),
+            (
+                "product(v(r,i,j), r, 1, N+1)"
+                " = product(w(r), r, 1, j-1)*product(theta^i + w(r-1), r, j, N+1)",
+                "1 <= j <= N+1",
+            ),
+            "sum(1/(product(u[r], r, 1, j-1)*product(y + u[r-1], r, j, N+1)), j, 1, N+1)"
+            " = (1/product(u[r], r, 1, N) - u[0]/product(y + u[r-1], r, 1, N+1))/y",
+        ],
+        timeout=TIMEOUT,
+    )
 
 
 @cache
@@ -68,13 +112,29 @@ def five_deviations() -> Figures:
     yield "z, with −.7", "10011", signs([2.2, -0.7, 0.5, -1.1, 3.0])
 
 
+paper.theorem(
+    "Rule I",
+    "P(n) = sum(sum(Q(n+1,i,j), j, 1, n+1), i, 0, 1)/(n+1)",
+    given="n >= 0, 0 <= z[l] <= 1",
+    define=[ORDERS, ONE_SAMPLE],
+    using=lambda: [
+        (
+            "product((p*theta)^Z(l,i,j)*(1-p)^(1-Z(l,i,j)), l, 1, n+1)"
+            " = (p*theta)^i*(1-p)^(1-i)*product((p*theta)^z[l]*(1-p)^(1-z[l]), l, 1, n)",
+            "1 <= j <= n+1, 0 <= i <= 1",
+        ),
+        one_more_letter(),
+    ],
+    timeout=TIMEOUT,
+    note="$P$ is $P_n(z)$, and $Q$ is $P_{n+1}(z^{ij})$. An observation is positive with chance $p$, and the "
+    f"absolute values of the negative and the positive ones have the laws $F$ and $F^θ$. {LEHMANN_ONLY}",
+    headline="one sample, for every order and every Lehmann alternative",
+)
 paper.check(
-    "Rule I as an identity in θ",
+    "Rule I on whole tables",
     lambda n: identical(orders.rule_one(table(n + 1)), table(n)),
     range(5),
     over="every order with 0 ≤ n ≤ 4, for all θ and all probabilities of a positive sign",
-    note="The absolute values of the negative and the positive observations have the laws $F$ and $F^θ$.",
-    headline="one sample, from one more observation",
 )
 paper.check(
     "Rule I has 2(n + 1) terms",
@@ -99,16 +159,35 @@ paper.example(
     "0101",
     lambda: orders.to_string(orders.bounds_from_data([-1.5, 2.6], [3.4, -0.9]).lowest_order, 4),
 )
+AN_ORDER = "m >= 0, n >= 0, 0 <= z[l] <= 1"
+paper.theorem(
+    "Rule II",
+    "P(m,n) = sum(Q(m+1,n,0,j), j, 1, m+n+1)/(m+1)",
+    given=AN_ORDER,
+    define=[ORDERS, TWO_SAMPLES],
+    using=lambda: [one_more_letter()],
+    timeout=TIMEOUT,
+    note="Where $z$ has $n$ 1s, $P$ is $P_{m,n}(z)$ and $Q$ is $P_{m+1,n}(z^j)$, under $G = F^θ$. "
+    + LEHMANN_ONLY,
+    headline="two samples, for every order and every Lehmann alternative",
+)
+paper.theorem(
+    "Rule II with m and n interchanged (Note b)",
+    "P(m,n) = sum(Q(m,n+1,1,j), j, 1, m+n+1)/(n+1)",
+    given=AN_ORDER,
+    define=[ORDERS, TWO_SAMPLES],
+    using=lambda: [one_more_letter()],
+    timeout=TIMEOUT,
+)
 SIZES = [(m, n) for m, n in product(range(7), repeat=2) if m + n <= 6]
 paper.check(
-    "Rule II as an identity in θ",
+    "Rule II on whole tables",
     lambda m, n: identical(orders.rule_two(table((m + 1, n)), drop="x"), table((m, n))),
     SIZES,
     over="every order with m + n ≤ 6, for all θ",
-    headline="two samples, from one more observation",
 )
 paper.check(
-    "Rule II with m and n interchanged (Note b), as an identity in θ",
+    "Note b on whole tables",
     lambda m, n: identical(orders.rule_two(table((m, n + 1)), drop="y"), table((m, n))),
     SIZES,
     over="every order with m + n ≤ 6, for all θ",
@@ -130,8 +209,27 @@ paper.check(
     over="every order with 1 ≤ m, n ≤ 3, for all θ",
     note="The integral is taken exactly, with $f = 1$ and $g = θx^{θ-1}$ on (0, 1).",
 )
+SUM_TO_ONE = ("m!*n!*theta^n*S(m,n) = 1", "m >= 0, n >= 0")
+paper.theorem(
+    "The probabilities sum to 1, two samples",
+    *SUM_TO_ONE,
+    define=ALL_ORDERS,
+    timeout=TIMEOUT,
+    note="$S$ sums the products of Rule II over all orders of $m$ 0s and $n$ 1s, parted by their last "
+    "letter.",
+    headline="for every Lehmann alternative",
+)
+paper.theorem(
+    "The probabilities sum to 1, one sample",
+    "sum(n!*(p*theta)^k*(1-p)^(n-k)*S(n-k,k), k, 0, n) = 1",
+    given="n >= 0",
+    define=ALL_ORDERS,
+    using=[SUM_TO_ONE],
+    timeout=TIMEOUT,
+    note="The orders are parted by the number $k$ of positive observations.",
+)
 paper.check(
-    "The probabilities sum to 1",
+    "The probabilities sum to 1, in whole tables",
     lambda size: table(size).total() == 1,
     [*product(range(1, 5), repeat=2), *range(1, 6)],
     over="two samples with 1 ≤ m, n ≤ 4 and one sample with 1 ≤ n ≤ 5, for all θ",

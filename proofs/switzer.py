@@ -7,6 +7,7 @@ from math import comb
 
 import networkx as nx
 import sympy as sp
+from rankcomb.proofs.worked import TIMEOUT
 
 import rankcomb as rc
 from rankcomb import orders
@@ -71,6 +72,72 @@ paper.check(
 )
 
 
+# T(j,x) counts the ranks c′_1 < ... < c′_j ≤ x with each c′_i ≤ c_i: x is the last of them, or it is not.
+DOMINATED = "T(0,x) = 1; T(j,0) = 0; T(j,x) = T(j,x-1) + If(x <= c[j], T(j-1,x-1), 0)"
+FORMULA_1 = "f(j) = binomial(c[j], j-1) - sum(f(j-k)*binomial(c[j] - c[j-k], k), k, 1, j-1)"
+RANKS = "c[1] >= 1, c[i] < c[i+1] for 1 <= i < m"
+# The paths to (m, x − m) that cross the path of c, by the point q_j at which they first do.
+CROSSING = "sum(T(j-1,c[j])*binomial(max({x} - c[j], 0), {m} - j + 1), j, 1, {m})".format
+paper.theorem(
+    "(1)–(2)",
+    "T(m,c[m]) = binomial(c[m], m) - sum(binomial(c[m] - c[j], m-j+1)*f(j), j, 1, m-1)",
+    given=[RANKS, "m >= 1"],
+    define=[DOMINATED, FORMULA_1],
+    using=lambda: [
+        ("T(j,x) = T(j,c[j])", "j >= 1, x >= c[j] >= 0"),
+        (
+            f"{CROSSING(m='m', x='x')} = {CROSSING(m='m', x='x-1')} + {CROSSING(m='m-1', x='x-1')}"
+            " + If(x > c[m], T(m-1,x-1), 0)",
+            [RANKS, "m >= 1, x >= 1"],
+        ),
+        (f"T(m,x) = binomial(x, m) - {CROSSING(m='m', x='x')}", [RANKS, "m >= 0, x >= 0"]),
+        rc.prove(
+            f"sum(T(m-k-1,c[m-k])*binomial(c[m] - c[m-k], k), k, 1, m-1) = {CROSSING(m='m-1', x='c[m]')}",
+            [RANKS, "m >= 1"],
+            define=DOMINATED,
+        ),
+        ("f(m) = T(m-1,c[m])", [RANKS, "m >= 1"]),
+    ],
+    timeout=TIMEOUT,
+    note="$T(j,x)$ counts the $c′_1 < … < c′_j ≤ x$ with every $c′_i ≤ c_i$, by whether $x$ is one of them. "
+    "So $T(m,c_m)$ is $T_m(c)$.",
+    headline="the count T_m(c), for every m and every c",
+)
+
+# The same count where c_j = a + b·j; and B, that of the same paths from their other end.
+EVENLY_SPACED = "T(0,x) = 1; T(j,0) = 0; T(j,x) = T(j,x-1) + If(x <= a + b*j, T(j-1,x-1), 0)"
+BACKWARDS = "B(0,x) = 1; B(m,x) = If(x <= 0, 0, If(x <= b*(m-1), 0, B(m,x-1) + B(m-1,x-1)))"
+
+
+def by_the_first_rank() -> rc.Verdict:
+    """Rank 1 is left out, or it is c′_1. Either way the rest is a smaller problem with another a."""
+    return rc.prove(
+        "T(j,x) = T(j,x-1; a-1, b) + T(j-1,x-1; a+b-1, b)",
+        given="j >= 1, x >= 1, b >= 1, a + b >= 1, a integer",
+        define=EVENLY_SPACED,
+        induct="x",
+        timeout=TIMEOUT,
+    )
+
+
+paper.theorem(
+    "T_m(c) for evenly spaced ranks",
+    "T(m, a + b*m) = (a+b)/(a + b*(m+1))*binomial(a + b*(m+1), m)",
+    given="m >= 1, b >= 1, a + b >= 1, a integer",
+    define=[EVENLY_SPACED, BACKWARDS],
+    using=lambda: [
+        ("T(j,x) = 0", "j >= 1, x >= 0, b >= 1, a + b = 0, a integer"),
+        by_the_first_rank(),
+        ("T(m,x; x - b*m, b) = B(m,x)", "m >= 0, x >= 0, b >= 1, x >= b*(m-1)"),
+        ("B(m,x) = (x - b*(m-1))/(x+b)*binomial(x+b, m)", "m >= 0, x >= 0, b >= 1, x >= b*(m-1)"),
+    ],
+    timeout=TIMEOUT,
+    note="For $c_i = a + bi$. The paper does not have this. With $c = (1, 3, 5, …)$ it gives the Catalan "
+    "numbers.",
+    headline="a closed form, which the paper lacks",
+)
+
+
 def by_definition(c: Ranks, candidates: Iterable[Ranks]) -> list[Ranks]:
     """The c′ < c: no longer than c, and rank by rank at most its largest ranks."""
     return [
@@ -97,7 +164,6 @@ paper.check(
     counts_agree,
     two_samples(5),
     over="every order with 1 ≤ m, n ≤ 5",
-    headline="the count T_m(c)",
 )
 
 
@@ -219,6 +285,28 @@ paper.example(
     "(134), (124), (123), (34), (24), (14), (23), (13), (12), (4), (3), (2), (1), (none)",
     lambda: dominated_by_134(True),
 )
+# T(k,x,m) is the two-sample count for the k largest of c_1, ..., c_m. W(m,x) counts all c′ < c up to x.
+ONE_SAMPLE = (
+    "T(0,x,m) = 1; T(k,0,m) = 0; T(k,x,m) = T(k,x-1,m) + If(x <= c[m], T(k-1,x-1,m-1), 0); "
+    "W(0,x) = 1; W(m,0) = 1; W(m,x) = W(m,x-1) + If(x <= c[m], W(m-1,x-1), 0)"
+)
+paper.theorem(
+    "Section 4, the one-sample count",
+    "W(m,N) = sum(T(k,N,m), k, 0, m)",
+    given="m >= 0, N >= 0",
+    define=ONE_SAMPLE,
+    using=[
+        (
+            "sum(T(k,N,m), k, 0, m)"
+            " = sum(T(k,N-1,m), k, 0, m) + If(N <= c[m], sum(T(k,N-1,m-1), k, 0, m-1), 0)",
+            "m >= 1, N >= 1",
+        )
+    ],
+    timeout=TIMEOUT,
+    note="$W(m,N)$ counts the $c′ < c$ among the ranks up to $N$, by whether $N$ is one of them. $T(k,N,m)$ "
+    "is the count $T_k$ of (2) for the $k$ largest ranks of $c$.",
+    headline="the sum of the T_k, for every c",
+)
 paper.check(
     "Section 4, the sum of the T_k against enumeration",
     counts_agree,
@@ -243,6 +331,31 @@ paper.check(
 
 
 # Bridges to the other papers.
+# The orders below the highest one, each with q to the power of its level: for two samples, and for one.
+LEVELS = "L(0,x) = 1; L(j,0) = 0; L(j,x) = L(j,x-1) + If(x <= n + j, q^(x-j)*L(j-1,x-1), 0)"
+SIGNED_LEVELS = "L(0,x) = 1; L(j,0) = 1; L(j,x) = L(j,x-1) + If(x <= j, q^x*L(j-1,x-1), 0)"
+paper.theorem(
+    "Bridge: the lattice's rank generating function is Özkan's f",
+    "q^(m*(m+1)/2)*L(m,m+n) = f(m+n,m,q)",
+    given="m >= 0, n >= 0",
+    define=LEVELS,
+    using=[("q^(m*(m+1)/2)*L(m,x) = f(x,m,q)", "m >= 0, n >= 0, 0 <= x <= m + n")],
+    timeout=TIMEOUT,
+    note="$L$ is the count $T$ of (2) for the highest order, $c_j = n + j$, where $c′$ counts as $q$ to the "
+    "power $Σ(c′_j − j)$. That this is its level in the lattice is only checked.",
+)
+paper.theorem(
+    "Bridge: the one-sample rank generating function is Tukey's g_N for k = 2",
+    "L(N,N) = g(N,2,q)",
+    given="N >= 0",
+    define=SIGNED_LEVELS,
+    using=[("L(N,x) = g(x,2,q)", "0 <= x <= N")],
+    timeout=TIMEOUT,
+    note="$L$ is the count $W$ of section 4 for the highest order, $c_j = j$, where $c′$ counts as $q$ to "
+    "the power of its rank sum. That this is its level in the lattice is only checked.",
+)
+
+
 def level_counts(size: Size) -> sp.Expr:
     """The rank generating function, read off the layers of the graph."""
     layers = nx.topological_generations(lattice(size))
@@ -255,14 +368,13 @@ def levels_are_ozkans(m: int, n: int) -> bool:
 
 
 paper.check(
-    "Bridge: the lattice's rank generating function is Özkan's f",
+    "The bridge to f, against the layers of the lattice",
     levels_are_ozkans,
     two_samples(6),
     over="1 ≤ m, n ≤ 6",
-    note="$f(m+n,m;q)$ is $q^{m(m+1)/2}$, for the least rank sum, times the rank generating function.",
 )
 paper.check(
-    "Bridge: the one-sample rank generating function is Tukey's g_N for k = 2",
+    "The bridge to g_N, against the layers of the lattice",
     lambda N: level_counts(N) == orders.rank_gf(N, q) == rc.partition_gf(N, 2, q).doit(),
     range(1, 11),
     over="1 ≤ N ≤ 10",

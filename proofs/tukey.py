@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
-from rankcomb.proofs.worked import TABLES, Figures, Row, mid_rank
+from rankcomb.proofs.worked import TABLES, TIMEOUT, Figures, Row, mid_rank
 
 import rankcomb as rc
 
@@ -46,12 +46,28 @@ paper.theorem(
 paper.theorem("The recursion of g_N", "g(N,k,x) = (1+(k-1)*x^N)*g(N-1,k,x)", given="N >= 1, k >= 2")
 paper.theorem("The recursion of h_N", "h(N,k,x) = (1+(k-1)*x^N)*h(N-1,k,x)", given="N >= 1, k >= 2")
 paper.theorem("The number of arrangements", "g(N,k,1) = k^N", given="N >= 0, k >= 2")
-paper.check(
+# a(i,N) arrangements have the sum i outside the first class: rank N is in that class, or in one of k − 1.
+COUNTS = "a(0,0) = 1; a(i,0) = 0; a(i,N) = a(i,N-1) + (k-1)*a(i-N,N-1); b(i,N) = sum(a(j,N), j, 0, i)"
+paper.theorem(
+    "g_N generates the a(i,N)",
+    "g(N,k,x) = sum(a(i,N)*x^i, i, 0, N*(N+1)/2)",
+    given="N >= 0, k >= 2",
+    define=COUNTS,
+    timeout=TIMEOUT,
+)
+paper.theorem(
     "The recursion for b(i,N)",
+    "b(i,N) = b(i,N-1) + (k-1)*b(i-N,N-1)",
+    given="N >= 1, k >= 2, i >= 0",
+    define=COUNTS,
+    timeout=TIMEOUT,
+    headline="the cumulative counts of Tables 5 and 6",
+)
+paper.check(
+    "The recursion for b(i,N), in the counts for the tables",
     lambda i, N, k: b(i, N, k) == b(i, N - 1, k) + (k - 1) * b(i - N, N - 1, k),
     [(i, N, k) for N in range(1, 13) for k in range(2, 7) for i in range(total(N) + 2)],
     over="1 ≤ N ≤ 12, 2 ≤ k ≤ 6 and 0 ≤ i ≤ N(N+1)/2 + 1",
-    note="It is the coefficient of $x^i$ in the recursion of $h_N$, which is proved for all $N$ and $k$.",
 )
 paper.theorem(
     "The two forms of each probability",

@@ -1,10 +1,12 @@
-"""What the worked examples of several papers share."""
+"""What several papers share."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
 TABLES = Path(__file__).parent / "tables"
+# Each proof takes seconds, but the search gives an induction only a share of its timeout, by the clock.
+TIMEOUT = 600
 
 Row = Mapping[str, str]
 Figures = Iterator[tuple[str, str, object]]

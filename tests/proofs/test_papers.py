@@ -38,15 +38,30 @@ def test_nothing_fails(audits):
 
 def test_the_theorems_are_proved_by_certificates_that_check(audits):
     theorems = {
-        "ozkan": ["Theorem 1", "Theorem 2", "Theorem 3", "(50), replicates", "The product form of f"],
-        "tukey": ["The product form of g_N", "The recursion of h_N", "Bridge: g_N from Özkan's f"],
-        "kruskal-wallis": ["(1.2) = (1.5), any C", "(3.1)", "(3.12) = H", "(6.2), any C"],
+        "ozkan": [
+            "Theorem 1",
+            "Theorem 2",
+            "Theorem 3",
+            "(50), replicates",
+            "(44)–(48), the search for two ranks",
+        ],
+        "tukey": ["The product form of g_N", "The recursion for b(i,N)", "Bridge: g_N from Özkan's f"],
+        "switzer": ["(1)–(2)", "T_m(c) for evenly spaced ranks", "Section 4, the one-sample count"],
+        "savage": ["Rule I", "Rule II", "The probabilities sum to 1, two samples"],
+        "kruskal-wallis": ["(1.2) = (1.5)", "(1.3), the correction for ties", "(5.1)", "(6.1)", "(6.2)"],
     }
     for paper, names in theorems.items():
         for name in names:
             theorem = result(audits, paper, name)
             assert theorem.status == "proved"
             assert all(rc.check_certificate(verdict.certificate) for verdict in theorem.verdicts)
+
+
+def test_every_lemma_is_proved_and_no_claim_has_a_doubtful_reading(audits):
+    verdicts = [
+        verdict for audit in audits.values() for result in audit.results for verdict in result.verdicts
+    ]
+    assert [remark for verdict in verdicts for remark in verdict.remarks] == []
 
 
 def test_the_known_differences_are_found(audits):
