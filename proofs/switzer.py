@@ -74,13 +74,13 @@ paper.check(
 
 # T(j,x) counts the ranks c′_1 < ... < c′_j ≤ x with each c′_i ≤ c_i: x is the last of them, or it is not.
 DOMINATED = "T(0,x) = 1; T(j,0) = 0; T(j,x) = T(j,x-1) + If(x <= c[j], T(j-1,x-1), 0)"
-FORMULA_1 = "f(j) = binomial(c[j], j-1) - sum(f(j-k)*binomial(c[j] - c[j-k], k), k, 1, j-1)"
+FORMULA_1 = "F(j) = binomial(c[j], j-1) - sum(F(j-k)*binomial(c[j] - c[j-k], k), k, 1, j-1)"
 RANKS = "c[1] >= 1, c[i] < c[i+1] for 1 <= i < m"
 # The paths to (m, x − m) that cross the path of c, by the point q_j at which they first do.
 CROSSING = "sum(T(j-1,c[j])*binomial(max({x} - c[j], 0), {m} - j + 1), j, 1, {m})".format
 paper.theorem(
     "(1)–(2)",
-    "T(m,c[m]) = binomial(c[m], m) - sum(binomial(c[m] - c[j], m-j+1)*f(j), j, 1, m-1)",
+    "T(m,c[m]) = binomial(c[m], m) - sum(binomial(c[m] - c[j], m-j+1)*F(j), j, 1, m-1)",
     given=[RANKS, "m >= 1"],
     define=[DOMINATED, FORMULA_1],
     using=lambda: [
@@ -96,11 +96,11 @@ paper.theorem(
             [RANKS, "m >= 1"],
             define=DOMINATED,
         ),
-        ("f(m) = T(m-1,c[m])", [RANKS, "m >= 1"]),
+        ("F(m) = T(m-1,c[m])", [RANKS, "m >= 1"]),
     ],
     timeout=TIMEOUT,
     note="$T(j,x)$ counts the $c′_1 < … < c′_j ≤ x$ with every $c′_i ≤ c_i$, by whether $x$ is one of them. "
-    "So $T(m,c_m)$ is $T_m(c)$.",
+    "So $T(m,c_m)$ is $T_m(c)$. $F(j)$ is $f_j$.",
     headline="the count T_m(c), for every m and every c",
 )
 

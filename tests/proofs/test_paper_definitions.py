@@ -54,7 +54,7 @@ def test_switzers_counts():
 
 
 def test_formula_1_gives_the_printed_terms():
-    terms = [value("f(j)", switzer.FORMULA_1, j=j, c=switzer.EXAMPLE_A) for j in range(1, 7)]
+    terms = [value("F(j)", switzer.FORMULA_1, j=j, c=switzer.EXAMPLE_A) for j in range(1, 7)]
     assert terms == [1, 2, 7, 16, 62, 158]
 
 

@@ -28,6 +28,13 @@ def test_it_is_proved(claim, options):
     assert verdict.status == "proved" and not verdict.remarks and rc.check_certificate(verdict.certificate)
 
 
+def test_an_indeterminate_of_a_lemma_stands_for_several_terms():
+    lemma = "sum(1/((x[i] - u)*(x[i+1] - u))*(x[i+1] - x[i]), i, 1, n) = 1/(x[1] - u) - 1/(x[n+1] - u)"
+    verdict = rc.prove(lemma.replace("- u", "- y - 2*z"), using=[lemma], timeout=120)
+    (instance,) = verdict.certificate["proof"][0]["instances"]
+    assert rc.parse(instance["at"]["u"]) == rc.parse("y + 2*z")
+
+
 def test_a_counterexample_satisfies_an_equation_with_a_sum():
     point = rc.prove("sum(n[i]^2, i, 1, C) = N^2", TOTAL).counterexample
     sizes = [point[f"n[{i}]"] for i in range(1, point["C"] + 1)]

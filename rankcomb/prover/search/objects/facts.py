@@ -82,7 +82,7 @@ def instances(goal: Goal, form: Form, focus: int | None) -> Iterator[Instance]:
 
 def uses(goal: Goal, form: Form, focus: int | None) -> list[Use]:
     """The best first. With a `focus`, the calls of that recursion weigh most."""
-    found = []
+    found: list[Use] = []
     for instance in instances(goal, form, focus):
         with contextlib.suppress(Rejected):
             found += _eliminations(goal, *instance, focus)

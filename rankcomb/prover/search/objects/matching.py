@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from rankcomb.prover.kernel.goals import Fact
-from rankcomb.symbolic.algebra import div, fingerprint, mul, substitute, substitute_verbatim
+from rankcomb.symbolic.algebra import add, div, fingerprint, mul, substitute, substitute_verbatim
 from rankcomb.symbolic.polynomial import Monomial, Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ONE, RANGES, Term, subterms, sym
 
@@ -89,6 +89,7 @@ class _Matcher:
         else:
             if (pattern.op, pattern.value, len(pattern.args)) == (term.op, term.value, len(term.args)):
                 yield from self._parts(pattern, term, found, depth)
+            yield from self._absorbing(pattern, term, found, depth)
             yield from self._sequence(pattern, term, found)
 
     def _gap(self, pattern: Term, term: Term) -> Polynomial | None:
@@ -109,6 +110,17 @@ class _Matcher:
             yield found._replace(values=(*found.values, (key, value)))
         elif fingerprint(known) == fingerprint(value):
             yield found
+
+    def _absorbing(self, pattern: Term, term: Term, found: _Partial, depth: int) -> Iterator[_Partial]:
+        """In x[i] - u, the indeterminate u takes all the terms that are free of the indices."""
+        if pattern.op != "add":
+            return
+        (mine, loose), (theirs, rest) = _by_movement(pattern), _by_movement(term)
+        *weight, symbol = _factors(loose) or [ONE]
+        is_open = symbol.op == "sym" and symbol.value not in self.integers and not mul(*weight).free
+        if is_open and mine.free and theirs.free:
+            for further in self._standing_for(symbol, div(rest, mul(*weight)), found):
+                yield from self.match(mine, theirs, further, depth)
 
     def _sequence(self, pattern: Term, term: Term, found: _Partial) -> Iterator[_Partial]:
         """x[i], for a bound i, matches any term in i. Other entries of x are left to agree or not."""
@@ -161,6 +173,13 @@ class _Matcher:
                     yield from self._factors(others, rest, further, depth)
         if len(needy) == 1 and all(map(_is_bound, mul(*others).free)):
             yield from self._sequence(first, div(mul(*terms), mul(*others)), found)
+
+
+def _by_movement(term: Term) -> tuple[Term, Term]:
+    """The terms of a sum that hold a bound index, and the others."""
+    parts = term.args if term.op == "add" else (term,)
+    moving = [part for part in parts if any(map(_is_bound, part.free))]
+    return add(*moving), add(*[part for part in parts if part not in moving])
 
 
 def _factors(term: Term) -> list[Term]:
