@@ -6,6 +6,7 @@ from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import stand_in_values
+from rankcomb.prover.sequences import MAX_CONDITIONS
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.termination import refuse_if_endless
 from rankcomb.symbolic.polynomial import as_polynomial
@@ -59,4 +60,13 @@ def _require_a_point(statement: Statement) -> None:
     if not statement.regions:
         raise InputError(f"the conditions are contradictory: no integers satisfy {listed}")
     if not statement.has_a_point():
-        raise InputError(f"the conditions seem contradictory: no integers were found that satisfy {listed}")
+        sampled = "; a sequence is sampled to about 2,000 entries, so write a symbol for a longer length"
+        raise InputError(
+            f"the conditions seem contradictory: no integers were found that satisfy {listed}"
+            + sampled * any(map(_has_a_long_range, statement.conditions))
+        )
+
+
+def _has_a_long_range(condition: Term) -> bool:
+    numbers = [part.value for part in subterms(condition) if part.op == "num"]
+    return condition.op == "for" and max(map(abs, numbers), default=0) >= MAX_CONDITIONS

@@ -7,7 +7,7 @@ from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.prover.drafts import Draft
 from rankcomb.prover.kernel.region import negation
 from rankcomb.prover.statements import Statement
-from rankcomb.symbolic.definitions import bound
+from rankcomb.symbolic.definitions import bound, remarks_on_capture
 from rankcomb.symbolic.notations import remarks_on
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import (
@@ -52,7 +52,10 @@ def settled(draft: Draft, vocabulary: Vocabulary, also_integer: Collection[str])
     if draft.integers is not None:
         return Statement(term, draft.integers, tuple(conditions), vocabulary)
     conditions = [_quantified(condition, term) for condition in conditions]
-    remarks = remarks_on(term, conditions)
+    remarks = [
+        *remarks_on_capture([draft.term, *draft.conditions], vocabulary),
+        *remarks_on(term, conditions),
+    ]
     integers = _integers(draft, term, conditions, vocabulary, also_integer)
     for symbol in sorted(draft.symbols, key=str):
         subject = _subject(str(symbol.name), integers, Term("add", term, *conditions))
@@ -61,7 +64,7 @@ def settled(draft: Draft, vocabulary: Vocabulary, also_integer: Collection[str])
     undeclared = sorted(integers - _declared(draft, "integer"))
     unbounded = [name for name in undeclared if not any(_bounds(each, name) for each in conditions)]
     defaults = tuple(Term(">=", sym(name), ZERO) for name in unbounded)
-    remarks += _idle_conditions(conditions, unbounded)
+    remarks += [*_idle_conditions(conditions, unbounded), *_fractional_bounds(conditions)]
     return Statement(
         term, tuple(sorted(integers)), (*conditions, *defaults), vocabulary, defaults, remarks=tuple(remarks)
     )
@@ -176,6 +179,15 @@ def _bounds(condition: Term, name: str) -> bool:
 def _is_positive_multiple(term: Term, name: str) -> bool:
     polynomial = as_polynomial(term)
     return polynomial is not None and set(polynomial.terms) == {(name,)} and polynomial.terms[name,] > 0
+
+
+def _fractional_bounds(conditions: Sequence[Term]) -> Iterator[str]:
+    """x >= 1/2 is written by someone who means a real x."""
+    for condition in (each for each in conditions if each.op != "for"):
+        for name, limit in (condition.args, condition.args[::-1]):
+            value = None if limit.free else as_polynomial(limit)
+            if name.op == "sym" and value is not None and value.constant.denominator != 1:
+                yield f"{name} stands in a condition, so it is an integer, though its bound {limit} is none"
 
 
 def _idle_conditions(conditions: Sequence[Term], unbounded: Collection[str]) -> Iterator[str]:

@@ -16,7 +16,7 @@ from rankcomb.prover.kernel.values import Value
 from rankcomb.prover.lemmas import Lemma, read_lemmas
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Stuck
-from rankcomb.prover.series import require_truly_undefined
+from rankcomb.prover.series import why_undefined
 from rankcomb.prover.statements import Statement
 from rankcomb.prover.verdict import Verdict
 from rankcomb.prover.wording.narration import comparison
@@ -25,6 +25,10 @@ DEFAULT_TIMEOUT = 20.0
 SECONDS_FOR_RECURSIONS = 0.2
 # The share of the timeout for the tries on smaller domains, after a search that ended early.
 SHARE_FOR_SMALLER_DOMAINS = 0.15
+_FALSE_ELSEWHERE = (
+    "the proof needs a case that fails only where no counterexample was confirmed; "
+    "it may rest on a condition that the proof cannot use, such as one that is no polynomial"
+)
 
 
 def prove(
@@ -90,7 +94,7 @@ def decide(
                 return groundwork.prove(claim, search)
         except FalseAt as false:
             failure = examiner.quickly({name: false.point.get(name, 0) for name in claim.integers})
-            failure, obstacle = failure and examiner.shrunk(failure), "a case of the proof is false"
+            failure, obstacle = failure and examiner.shrunk(failure), _FALSE_ELSEWHERE
         except Stuck as stuck:
             obstacle = str(stuck) + _on_a_smaller_domain(claim, search, groundwork, timeout)
         except OutOfTime:
@@ -126,11 +130,11 @@ def _on_a_smaller_domain(claim: Statement, search: Search, groundwork: Groundwor
 
 
 def _refutation(claim: Statement, failure: Failure, symbols: Mapping[str, Any] | None) -> Verdict:
-    if claim.original is not None and None in failure.values:
-        require_truly_undefined(claim, failure.point)
+    has_no_reading = claim.original is not None and None in failure.values
+    reason = why_undefined(claim, failure.point) if has_no_reading else failure.reason
     values = tuple(_in_sympy(value, failure.evaluator.names, symbols or {}) for value in failure.values)
     point = {**failure.point, **failure.entries}
-    return verdict_on("refuted", claim, counterexample=point, values=values, reason=failure.reason)
+    return verdict_on("refuted", claim, counterexample=point, values=values, reason=reason)
 
 
 def _in_sympy(value: Value | None, names: list[str], symbols: Mapping[str, Any]) -> Any:

@@ -1,6 +1,5 @@
 """Reading coefficient, moment and cumulant in a claim, with the companions that the kernel expects."""
 
-import contextlib
 import itertools
 from collections.abc import Sequence
 
@@ -54,8 +53,8 @@ def spelled_out(statements: Sequence[Statement], definitions: Definitions) -> tu
     return terms, [Term("call", ONE, value=Head(name, 1)) for name, _, _ in aids]
 
 
-def require_truly_undefined(statement: Statement, point: Point) -> None:
-    """Where the rules for companions give out, the claim itself may still have a value."""
+def why_undefined(statement: Statement, point: Point) -> str:
+    """In the claim's own words. Where only the rules for companions give out, that is an error."""
 
     def plainly(part: Term) -> Term:
         if part.op not in READINGS:
@@ -63,13 +62,15 @@ def require_truly_undefined(statement: Statement, point: Point) -> None:
         total = substitute_verbatim(part.args[0], {part.args[1].value: ONE})
         return part.args[0] if part.op == "coefficient" else Term("pow", total, MINUS_ONE)
 
-    with contextlib.suppress(Rejected):
+    try:
         quick_value(Term("add", *rewrite(statement.stated, plainly).args), point)
-        where = ", ".join(f"{name} = {value}" for name, value in point.items())
-        raise UnsupportedError(
-            f"a coefficient or moment of the claim cannot be read off{f' at {where}' * bool(where)}: "
-            "a power or a length in it is negative there, or a factor vanishes"
-        )
+    except Rejected as refusal:
+        return str(refusal)
+    where = ", ".join(f"{name} = {value}" for name, value in point.items())
+    raise UnsupportedError(
+        f"a coefficient or moment of the claim cannot be read off{f' at {where}' * bool(where)}: "
+        "a power or a length in it is negative there, or a factor vanishes"
+    )
 
 
 def _require_readable(statement: Statement) -> None:

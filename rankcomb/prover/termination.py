@@ -66,10 +66,13 @@ def refuse_if_endless(refusal: Rejected) -> None:
         return
     first, *others = [call_text(each) for each in refusal.calls[:4]]
     if refusal.calls[-1] in refusal.calls[:-1]:
-        way = f"{call_text(refusal.calls[-1])} needs itself"
-    else:
-        way = f"it needs {', then '.join(others)}, and so on for over {len(refusal.calls) - 1:,} calls"
-    raise InputError(f"the recursion does not end at {first}: {way}") from None
+        raise InputError(
+            f"the recursion does not end at {first}: {call_text(refusal.calls[-1])} needs itself"
+        )
+    raise InputError(
+        f"the recursion does not end at {first} within {len(refusal.calls) - 1:,} calls, and is not shown to "
+        f"end there at all: it needs {', then '.join(others)}, and so on"
+    )
 
 
 def _groups(vocabulary: Vocabulary) -> list[list[Key]]:

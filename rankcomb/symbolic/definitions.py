@@ -4,7 +4,7 @@ Text is first read with `Definitions.reading`, which knows only the names of the
 `Definitions.vocabulary` settles what each takes from outside, and `bound` gives the calls their meaning.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -191,6 +191,31 @@ def bound(term: Term, vocabulary: Vocabulary) -> Term:
     return rewrite(term, visit)
 
 
+def remarks_on_capture(terms: Sequence[Term], vocabulary: Vocabulary) -> list[str]:
+    """For terms as they were read: where an index has the name of a symbol that a definition takes."""
+
+    def captures(term: Term, indices: frozenset[str]) -> Iterator[tuple[str, Function]]:
+        if term.op == "call" and len(term.args) == term.value.arity:
+            function = vocabulary.function(*key_of(term.value))
+            yield from ((name, function) for name in function.parameters if name in indices)
+        for position, arg in enumerate(term.args):
+            yield from captures(
+                arg, indices | term.args[1].free if term.op in RANGES and not position else indices
+            )
+
+    found = dict.fromkeys(pair for term in terms for pair in captures(term, frozenset()))
+    for name, function in found:
+        if any(name in bound(term, vocabulary).free for term in terms):
+            raise InputError(
+                f"the {name} in the definition of {function.name} can be read in two ways: as the index of "
+                f"a sum or product, or as the {name} outside it. Give the index another name"
+            )
+    return [
+        f"within a sum or product over {k}, the {k} in the definition of {f.name} is its index"
+        for k, f in found
+    ]
+
+
 def with_integer_arguments(
     vocabulary: Vocabulary, terms: Sequence[tuple[Term, Collection[str]]]
 ) -> Vocabulary:
@@ -225,5 +250,7 @@ def parse_defined(text: str, *define: Any, quiet: bool = False) -> Term:
     """Text that may call the named numbers and what `define` defines, ready to evaluate. It may warn."""
     definitions = Definitions(*define, company=Company([text]))
     term = definitions.reading.term(text)
-    warn([] if quiet else [*definitions.reading.remarks, *remarks_on(term)])
-    return bound(term, definitions.vocabulary([term]))
+    vocabulary = definitions.vocabulary([term])
+    captures = remarks_on_capture([term], vocabulary)
+    warn([] if quiet else [*definitions.reading.remarks, *captures, *remarks_on(term)])
+    return bound(term, vocabulary)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeGuard
 
+from rankcomb.prover.kernel.definedness import MAX_MODULUS
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.kernel.refusals import Case, Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import Region
@@ -90,6 +91,8 @@ def _recovering(tactic: Tactic, name: str, value: Polynomial) -> Tactic:
 def by_case(goal: Goal, case: Case, *tactics: Tactic) -> Proof:
     if isinstance(case, Sign):
         return take(goal, make_step("split", at=case.polynomial), *tactics)
+    if case.modulus > MAX_MODULUS:
+        raise Stuck(f"it needs a case for each remainder modulo {case.modulus}; the limit is {MAX_MODULUS}")
     quotient = fresh_name(goal.names | _indices(goal.expression))
     values = [Polynomial.of(quotient) * case.modulus + remainder for remainder in range(case.modulus)]
     step = make_step("residues", variable=case.variable, modulus=case.modulus, quotient=quotient)

@@ -179,7 +179,7 @@ class Reader(Parser):
         term = self.factorials(self.atom())
         if not self.take("^"):
             return term
-        if self.is_latex:
+        if self.is_latex or (self.next.text, self.peek().text) == ("{", "("):
             return self.factorial_free(brackets.raised(self, term, first))
         if self.next.text == "{":
             exponent = self.argument()

@@ -15,6 +15,7 @@ from rankcomb.prover.search.objects import (
     cases,
     combinations,
     facts,
+    guessed_values,
     recursion,
     rewrite_rules,
     shifts,
@@ -140,8 +141,21 @@ def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser
     yield partial(cases.by_values_of_an_entry, goal, search.solve)
     later = _detours(search, goal, form, normaliser)
     if search.may_induct:
-        later = itertools.chain(_inductions(search, goal, form, groups), later)
+        later = itertools.chain(_inner_values(search, goal), _inductions(search, goal, form, groups), later)
     yield from search.in_shares(later)
+
+
+def _inner_values(search: SearchState, goal: Goal) -> Iterator[Attempt]:
+    """In either order of a double sum.
+
+    Fitting is slow, so within an induction it waits for the hypothesis.
+    """
+    double = [summand for summand in summands.summands_of(goal) if guessed_values.inner_sums(summand)]
+    if double and search.inductions <= search.has_used_a_fact:
+        solve = replace(search.within_induction(), inductions=0, swapped=True).solve
+        for summand in [] if search.swapped else double:
+            yield partial(guessed_values.by_inner_value_swapped, goal, summand, solve, search.solve)
+        yield partial(guessed_values.by_inner_value, goal, solve)
 
 
 def _standard_sums(search: SearchState, goal: Goal) -> Iterator[Attempt]:

@@ -183,14 +183,17 @@ def with_uniform_inner_sums(summand: Summand) -> Term | None:
 
 
 def by_symmetry(goal: Goal, parts: dict[Term, Term], solve: Tactic) -> Proof | None:
-    """Where the weighted summands cancel against their own reverse, put the mean of both for each sum."""
+    """Where the weighted summands cancel as they stand; or against their reverse, by the mean of both."""
     ends, index = limits(next(iter(parts)), goal.region), index_for(list(parts), goal.names)
     if ends is None or any(limits(term, goal.region) != ends for term in parts):
         return None
     k, mirrored = Polynomial.of(index), ends[0] + ends[1] - Polynomial.of(index)
-    total = add(*[mul(weight, body_at(term, at)) for term, weight in parts.items() for at in (k, mirrored)])
-    if nonzero_point(total, between(goal.region, index, *ends), SAMPLE_POINTS):
+    forth, back = (add(*[mul(w, body_at(term, at)) for term, w in parts.items()]) for at in (k, mirrored))
+    if nonzero_point(add(forth, back), between(goal.region, index, *ends), SAMPLE_POINTS):
         return None
+    if not nonzero_point(forth, between(goal.region, index, *ends), SAMPLE_POINTS):
+        each = Telescoping(tuple(parts), tuple(parts.values()), index, *ends, ZERO)
+        return take(goal, each.step(inherit=True), suggested(solve), solve)
     reverses = [call("sum", body_at(term, mirrored), k, *ends) for term in parts]
 
     def reversed_back(rest: Goal, pending: list[Term]) -> Proof:

@@ -104,8 +104,8 @@ def _roots(samples: Samples, name: str) -> list[Term]:
     with contextlib.suppress(Rejected):
         values = _reduced([samples.number(samples.term, point) for point in line[: len(samples.points)]])
         rows = len(values) - MAX_ORDER
-        found = relation([], [values[shift : shift + rows] for shift in range(MAX_ORDER + 1)], PRIME)
-        if rows > 0 and found and (order := max(found)):
+        windows = [values[shift : shift + rows] for shift in range(MAX_ORDER + 1)]
+        if rows > 0 and (found := relation([], windows, PRIME)) and (order := max(found)):
             exact = [samples.exact(samples.term, point) for point in line[: 2 * order]]
             weights = null_vector([cleared(exact[i : i + order + 1]) for i in range(order)], order + 1)
             equation = Characteristic((weights or [])[::-1], samples.field.variable(None, name))
