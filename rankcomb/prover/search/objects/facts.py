@@ -20,7 +20,7 @@ from rankcomb.prover.summation.telescoping import related
 from rankcomb.prover.summation.unfolding import group_of, interior
 from rankcomb.symbolic.algebra import add, fingerprint, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import ONE, RANGES, Term, mentions, rewrite, sym
+from rankcomb.symbolic.terms import ONE, RANGES, Term, mentions, rewrite, subterms, sym
 
 MAX_INSTANCES = 24
 
@@ -204,7 +204,7 @@ def improved_summand(summand: Summand, facts: tuple[Fact, ...], focus: int | Non
     """The summand after one use of a fact, in it or in a sum within it. May ask for a case."""
     goal = Goal(summand.body, summand.region, facts)
     for use in uses(goal, Normaliser(goal.region).form(goal.expression), focus):
-        if use.is_progress and use.scale == ONE:
+        if use.is_progress and use.scale == ONE and not _only_nests(use.instance, summand.body):
             if use.conditions:
                 raise NeedsCase(Sign(use.conditions[0]))
             return simplified(sub(goal.expression, mul(use.times, use.instance)), goal.region)
@@ -213,6 +213,21 @@ def improved_summand(summand: Summand, facts: tuple[Fact, ...], focus: int | Non
             if (body := improved_summand(inner, facts, focus)) is not None:
                 return _exchanged(goal.expression, inner.term, inner.with_body(body))
     return None
+
+
+def _only_nests(instance: Term, body: Term) -> bool:
+    """Whether it would put a sum over a function for a call of that same function, which has no end."""
+
+    def functions(*terms: Term) -> set[Any]:
+        return {part.value for term in terms for part in subterms(term) if part.op == "call"}
+
+    sums = [part for part in subterms(instance) if part.op == "sum"]
+    return (
+        not mentions(body, "sum")
+        and bool(sums)
+        and bool(functions(body))
+        and functions(body) <= functions(*sums)
+    )
 
 
 def _exchanged(term: Term, old: Term, new: Term) -> Term:

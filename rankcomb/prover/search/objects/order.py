@@ -14,6 +14,7 @@ from rankcomb.prover.search.objects import (
     calls,
     cases,
     combinations,
+    exponents,
     facts,
     guessed_values,
     recursion,
@@ -154,7 +155,7 @@ def _inner_values(search: SearchState, goal: Goal) -> Iterator[Attempt]:
     if double and search.inductions <= search.has_used_a_fact:
         solve = replace(search.within_induction(), inductions=0, swapped=True).solve
         for summand in [] if search.swapped else double:
-            yield partial(guessed_values.by_inner_value_swapped, goal, summand, solve, search.solve)
+            yield partial(guessed_values.by_inner_value_swapped, goal, summand, solve)
         yield partial(guessed_values.by_inner_value, goal, solve)
 
 
@@ -202,6 +203,10 @@ def _inductions(
     # The function's own recursion comes first where it gives no short relation in one variable.
     is_led = any(call.kinds.count("i") > 1 or recursion.recurs_through_a_sum(call) for call in calls_in(form))
     yield from along * is_led
+    for parts in [] if search.inductions else groups[:1]:
+        if any(map(exponents.moving_power, parts)):
+            for shift, *_ in shifts.shift_sets(goal, form, 1, first):
+                yield partial(exponents.by_lower_exponent, goal, parts, shift, search.solve, solve, finish)
     for order in range(1, 1 + (shifts.MAX_ORDER if groups else shifts.MAX_ORDER_WITHOUT_SUMS)):
         sets = list(shifts.shift_sets(goal, form, order, first))
         yield from (partial(shifts.by_relation, goal, each, solve, finish) for each in sets)

@@ -174,9 +174,17 @@ def by_parts(goal: Goal, parts: dict[Term, Term], finish: Tactic) -> Proof | Non
 
 
 def by_creative_telescoping(
-    goal: Goal, parts: dict[Term, Term], shifts: Sequence[Shift], solve: Tactic, finish: Tactic
+    goal: Goal,
+    parts: dict[Term, Term],
+    shifts: Sequence[Shift],
+    solve: Tactic,
+    finish: Tactic,
+    known: Sequence[Term] = (),
 ) -> Proof | None:
-    """Cancel the sums by a recurrence that their weighted summands satisfy up to a difference."""
+    """Cancel the sums by a recurrence that their weighted summands satisfy up to a difference.
+
+    It may leave multiples of the `known` sums.
+    """
     index, ends = index_for(list(parts), goal.names), common_range(list(parts), goal.region)
     assert ends is not None
     merged = call(
@@ -184,7 +192,7 @@ def by_creative_telescoping(
     )
     places = [{}, *shifts]
     found, needs = _recurrence(
-        [substitute(merged, place) for place in places], _reaching(goal.region, shifts), index
+        [*[substitute(merged, place) for place in places], *known], _reaching(goal.region, shifts), index
     )
     if found is None:
         return None
