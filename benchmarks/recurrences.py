@@ -22,7 +22,7 @@ from alkahest.experimental import q_zeilberger, qbinomial
 import rankcomb as rc
 from rankcomb.derive.sums.closed_forms import enclosing_region
 from rankcomb.derive.sums.recurrences import find_recurrence
-from rankcomb.prover.claims import read_statement
+from rankcomb.prover.reading.claims import read_statement
 from rankcomb.symbolic.face import to_sympy
 
 RUNS = 7

@@ -16,12 +16,12 @@ import plain
 import soundness
 from steps import step
 
-from rankcomb.prover.claims import read_claim
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary, read_defined, reading_with
 from rankcomb.prover.kernel.domains import domain_regions
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_POSITIVE, IS_ZERO, Goal
-from rankcomb.prover.kernel.reading import current_vocabulary, read_defined, reading_with
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.rules import apply_step
+from rankcomb.prover.reading.claims import read_claim
 from rankcomb.prover.summation.rebuilding import simplified
 from rankcomb.symbolic.parser import parse_conditions
 from rankcomb.symbolic.terms import RANGES, subterms

@@ -29,11 +29,11 @@ from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
 from rankcomb.derive.sums.recurrences import find_recurrence
 from rankcomb.prover.assembly import proved_lemmas
 from rankcomb.prover.certificates import written_part
-from rankcomb.prover.claims import Printed, read_claim, read_claims, read_statement
 from rankcomb.prover.kernel.certificate import digest, verify_certificate
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
 from rankcomb.prover.lemmas import read_lemmas
 from rankcomb.prover.proving import search_proof
+from rankcomb.prover.reading.claims import Printed, read_claim, read_claims, read_statement
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Stuck
 from rankcomb.symbolic.algebra import substitute

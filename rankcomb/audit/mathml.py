@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
-from rankcomb.prover.wording.prose import chained, pieces
+from rankcomb.prover.wording import chained, pieces
 
 BREAK_BEFORE = ("=", "+", "−")
 TALL = ("mfrac", "mtable", "msubsup", "munderover")

@@ -22,7 +22,7 @@ from rankcomb.audit.pictures import Picture
 from rankcomb.audit.printed import Tolerance, as_printed
 from rankcomb.audit.report import Audit
 from rankcomb.audit.results import Result
-from rankcomb.audit.statements import check_cases, correct_formula, prove_all
+from rankcomb.audit.theorems import check_cases, correct_formula, prove_all
 from rankcomb.audit.user_errors import describe_error
 from rankcomb.errors import InputError
 

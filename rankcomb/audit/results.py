@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from rankcomb.audit.printed import Kind
 
 if TYPE_CHECKING:
-    from rankcomb.prover.verdict import Verdict
+    from rankcomb.prover import Verdict
 
 Status = Literal["proved", "checked", "reproduced", "differs", "failed"]
 STATUS_WIDTH = max(map(len, get_args(Status))) + 2

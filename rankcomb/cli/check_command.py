@@ -23,8 +23,8 @@ def command(file: Path) -> None:
       rankcomb prove "sum(k, k, 1, n) = n(n+1)/2" --certificate proof.json
       rankcomb check proof.json
     """
-    from rankcomb.prover.checking import certified, loaded
-    from rankcomb.prover.kernel.refusals import Rejected
+    from rankcomb.prover import certified, loaded
+    from rankcomb.prover.kernel import Rejected
     from rankcomb.symbolic.notations import doubts_about
 
     with click.open_file(file, "rb") as stream:

@@ -80,7 +80,7 @@ def command(
     if found is None:
         sys.exit(NO_GUESS)
     if verdict is not None:
-        from rankcomb.prover.verdict import EXIT_CODES
+        from rankcomb.prover import EXIT_CODES
 
         sys.exit(EXIT_CODES[verdict.status])
 

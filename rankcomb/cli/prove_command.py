@@ -55,7 +55,7 @@ def command(
       rankcomb prove "f(n,k,a) = a^(k*(n+1))*f(n,k,1/a)" --given "0 <= k <= n" --certificate proof.json
       rankcomb prove "T(n) = 2^n - 1" --define "T(0) = 0; T(n) = 2*T(n-1) + 1"
     """
-    from rankcomb.prover.verdict import EXIT_CODES
+    from rankcomb.prover import EXIT_CODES
 
     if as_json and (latex or fragment):
         raise InputError(

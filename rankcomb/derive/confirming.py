@@ -15,9 +15,8 @@ import sympy as sp
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.limits import work_limit
-from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.kernel.values import Evaluator
-from rankcomb.prover.points import Point, stand_in_values
+from rankcomb.prover import Point, stand_in_values
+from rankcomb.prover.kernel import Evaluator, OutOfTime, Rejected, time_limit
 from rankcomb.symbolic.face import evaluated
 from rankcomb.symbolic.terms import Number, Term
 

@@ -10,7 +10,7 @@ import sympy as sp
 from rankcomb.counting.costs import rates
 from rankcomb.derive.monomials import never_negative
 from rankcomb.errors import UnsupportedError
-from rankcomb.prover.kernel.region import Region
+from rankcomb.prover.kernel import Region
 from rankcomb.symbolic.polynomial import Polynomial
 
 

@@ -14,10 +14,8 @@ from rankcomb.derive.confirming import confirmed
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.limits import work_limit
 from rankcomb.numerics.rational_functions import dense
-from rankcomb.prover.kernel.field import Ratio, constant
-from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.kernel.values import Evaluator
-from rankcomb.prover.points import Point, stand_in_values
+from rankcomb.prover import Point, stand_in_values
+from rankcomb.prover.kernel import Evaluator, OutOfTime, Ratio, Rejected, constant, time_limit
 from rankcomb.symbolic.definitions import parse_defined
 from rankcomb.symbolic.face import from_sympy
 from rankcomb.symbolic.terms import Term, integer_symbols

@@ -30,7 +30,7 @@ from rankcomb.inference.samples import Sample, read_column, read_labels
 from rankcomb.inference.score_sums import listed_scores, sum_of_squares
 from rankcomb.inference.shapes import Cumulants, Moments, groups_shape
 from rankcomb.limits import require_within_limit
-from rankcomb.null.arguments import scaled_scores
+from rankcomb.null.design_checks import scaled_scores
 from rankcomb.null.distribution import Distribution
 
 # For the groups' sizes within a stratum, a row of scores for each such stratum, group after group.

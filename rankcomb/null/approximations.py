@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rankcomb.arguments import exact, listed, require_choice
 from rankcomb.display import listing
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.null.arguments import Number, group_sizes, read_count
+from rankcomb.null.design_checks import Number, group_sizes, read_count
 from rankcomb.numerics.continuous_tails import log_beta_tail, log_chi_square_tail, log_normal_tail
 
 

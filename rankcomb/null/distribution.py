@@ -17,7 +17,7 @@ from rankcomb.counting import Tally
 from rankcomb.counting.costs import clamped, rates
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import require_within_limit
-from rankcomb.null.arguments import Exact, Number, read_count, simplest
+from rankcomb.null.design_checks import Exact, Number, read_count, simplest
 
 TAILS = ("upper", "lower")
 RULES = ("conservative", "nearest")

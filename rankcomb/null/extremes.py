@@ -16,7 +16,7 @@ from rankcomb.counting import (
 )
 from rankcomb.display import described
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import GivenScores, Number, equal_sizes, read_count, scaled_scores
+from rankcomb.null.design_checks import GivenScores, Number, equal_sizes, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution
 from rankcomb.null.linear import rank_sum
 

@@ -9,7 +9,7 @@ from typing import Any
 from rankcomb import display
 from rankcomb.arguments import exact, indeterminate, is_collection, require_function
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import Exact, Number
+from rankcomb.null.design_checks import Exact, Number
 from rankcomb.null.distribution import Distribution
 
 

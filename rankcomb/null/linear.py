@@ -10,7 +10,7 @@ from rankcomb.counting import Tally, class_sum, subset_sums, tallies
 from rankcomb.counting.costs import binomial_bits, product_cost
 from rankcomb.display import described
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import GivenScores, Number, read_count, scaled_scores
+from rankcomb.null.design_checks import GivenScores, Number, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution, Factor
 
 

@@ -21,7 +21,7 @@ from rankcomb.counting.costs import (
 )
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import GivenScores, group_sizes, read_count, scaled_scores
+from rankcomb.null.design_checks import GivenScores, group_sizes, read_count, scaled_scores
 from rankcomb.null.distribution import Distribution
 from rankcomb.progress import track
 

@@ -17,7 +17,7 @@ from rankcomb.counting import (
 from rankcomb.counting.costs import multinomial_bits, product_cost
 from rankcomb.display import described, listing
 from rankcomb.errors import InputError
-from rankcomb.null.arguments import (
+from rankcomb.null.design_checks import (
     Exact,
     GivenScores,
     equal_sizes,

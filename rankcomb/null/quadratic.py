@@ -21,7 +21,7 @@ from rankcomb.counting import (
 from rankcomb.counting.costs import Block, rates
 from rankcomb.display import described, listing
 from rankcomb.limits import require_within_limit
-from rankcomb.null.arguments import (
+from rankcomb.null.design_checks import (
     Exact,
     GivenScores,
     equal_sizes,

@@ -14,7 +14,7 @@ from rankcomb.arguments import exact, listed, require_choice
 from rankcomb.display import listing
 from rankcomb.errors import InputError
 from rankcomb.null.approximations import beta_approximation, chi_square_approximation, gamma_approximation
-from rankcomb.null.arguments import group_sizes, read_count
+from rankcomb.null.design_checks import group_sizes, read_count
 from rankcomb.null.distribution import Distribution, probability
 from rankcomb.null.quadratic import kruskal_wallis
 from rankcomb.plots.canvas import BLUE, GREEN, GREY, RED, axes_for, line_style, require_matplotlib

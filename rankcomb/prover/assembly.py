@@ -5,20 +5,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from rankcomb.prover import companions
 from rankcomb.prover.certificates import Part, write_certificate, written_part
 from rankcomb.prover.counterexamples import FIRST_LOOK, Examiner
 from rankcomb.prover.kernel.certificate import verify_certificate
+from rankcomb.prover.kernel.certificate_terms import reading_with
 from rankcomb.prover.kernel.goals import Fact, Goal, claim_goals
-from rankcomb.prover.kernel.reading import reading_with
 from rankcomb.prover.kernel.refusals import MayFail, OutOfTime, Rejected, time_limit
 from rankcomb.prover.lemmas import Lemma
 from rankcomb.prover.points import comparison
+from rankcomb.prover.reading import companions
+from rankcomb.prover.reading.statements import Statement
 from rankcomb.prover.search.denominators import closed_denominators
-from rankcomb.prover.search.objects.equations import multiples_of
+from rankcomb.prover.search.objects.sum_conditions import multiples_of
 from rankcomb.prover.search.strategy import Search
 from rankcomb.prover.search.tactics import FalseAt, Proof, Stuck, replayed
-from rankcomb.prover.statements import Statement
 from rankcomb.prover.summation.unfolding import group_of
 from rankcomb.prover.summation.vanishing import zero_zones
 from rankcomb.prover.verdict import Status, Verdict

@@ -8,7 +8,7 @@ from rankcomb.limits import current_limit, past_time_limit
 from rankcomb.progress import waiting
 from rankcomb.prover.kernel.certificate import verify_certificate
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.statements import Statement
+from rankcomb.prover.reading.statements import Statement
 from rankcomb.symbolic.definitions import equations_of
 
 

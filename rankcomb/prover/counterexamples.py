@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from rankcomb.prover.kernel.refusals import OutOfTime, TooBig, check_time, time_limit
 from rankcomb.prover.kernel.values import Evaluator, Undefined, Value, compare
 from rankcomb.prover.points import Point, size, stand_in_values
+from rankcomb.prover.reading.statements import Statement
+from rankcomb.prover.reading.termination import refuse_if_endless
 from rankcomb.prover.sequences import Recorded, Scattered, entries_read
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.termination import refuse_if_endless
 from rankcomb.symbolic.algebra import tidy
 from rankcomb.symbolic.terms import mentions, subterms
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpz
 
-from rankcomb.prover.kernel.reading import current_vocabulary
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.values import Evaluator, Undefined, Value

@@ -16,8 +16,7 @@ from rankcomb.counting.costs import Cost, rates
 from rankcomb.counting.walks import Rationals, largest
 from rankcomb.errors import InputError, TooLargeError
 from rankcomb.progress import track
-from rankcomb.prover.kernel.refusals import TooBig
-from rankcomb.prover.kernel.values import Evaluator, Undefined
+from rankcomb.prover.kernel import Evaluator, TooBig, Undefined
 from rankcomb.symbolic.terms import Term
 
 HIGHEST_ARRAY_POWER = 16

@@ -12,7 +12,7 @@ from rankcomb.inference import TestResult
 from rankcomb.inference.pvalues import Method, Settings, find_pvalue
 from rankcomb.inference.samples import NanPolicy, Sample, as_float
 from rankcomb.null import Distribution
-from rankcomb.null.arguments import read_count
+from rankcomb.null.design_checks import read_count
 from rankcomb.orders import Alternative, TailRegion
 from rankcomb.orders.notation import Size, read_size
 from rankcomb.orders.probabilities import QUADRATURE

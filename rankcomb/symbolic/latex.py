@@ -3,8 +3,16 @@
 import re
 
 from rankcomb.symbolic import notations
-from rankcomb.symbolic.printing import as_fraction, show, shown_arguments
-from rankcomb.symbolic.terms import RANGES, Term, mentions, rewrite, subterms
+from rankcomb.symbolic.terms import (
+    RANGES,
+    Term,
+    as_fraction,
+    mentions,
+    rewrite,
+    show,
+    shown_arguments,
+    subterms,
+)
 
 GREEK = {letter: f"\\{name}" for letter, name in notations.GREEK.items()}
 

@@ -71,7 +71,7 @@ def test_the_trial_of_the_rules_has_every_rule():
 
 @pytest.mark.parametrize("check", ["require", "require_nonnegative", "require_positive"])
 def test_the_trial_of_the_rules_would_notice_a_check_left_out(check, monkeypatch):
-    monkeypatch.setattr(f"rankcomb.prover.kernel.rules.facts.{check}", lambda *arguments: None)
+    monkeypatch.setattr(f"rankcomb.prover.kernel.rules.fact_rules.{check}", lambda *arguments: None)
     with pytest.raises(AssertionError, match="leaves"):
         for seed in range(400):
             rule_trial.trial(seed)

@@ -7,7 +7,7 @@ import soundness
 import sympy as sp
 
 import rankcomb as rc
-from rankcomb.prover.claims import read_claim
+from rankcomb.prover.reading.claims import read_claim
 from rankcomb.symbolic.algebra import substitute
 from rankcomb.symbolic.parser import parse_term
 from rankcomb.symbolic.terms import Term, sym

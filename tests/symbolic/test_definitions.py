@@ -13,8 +13,8 @@ from sympy.combinatorics import Permutation
 from sympy.utilities.iterables import multiset_partitions
 
 import rankcomb as rc
-from rankcomb.prover.claims import read_claim
 from rankcomb.prover.kernel.values import Evaluator, Undefined
+from rankcomb.prover.reading.claims import read_claim
 from rankcomb.symbolic.definitions import parse_defined
 
 

@@ -1,3 +1,3 @@
 from .binomial_sums import search_terms as search_terms
 from .coefficients import coefficient as coefficient
-from .layouts import linear_on_classes as linear_on_classes
+from .formula_cases import linear_on_classes as linear_on_classes

@@ -12,7 +12,7 @@ from flint import fmpq
 from rankcomb.arguments import require_choice
 from rankcomb.derive.coefficients.binomial_sums import binomial_sum
 from rankcomb.derive.coefficients.extraction import extract
-from rankcomb.derive.coefficients.layouts import lay_out
+from rankcomb.derive.coefficients.formula_cases import lay_out
 from rankcomb.derive.coefficients.long_factors import find_cut
 from rankcomb.derive.coefficients.long_sums import term_by_term
 from rankcomb.derive.coefficients.partial_fractions import Step, has_steps, steps
@@ -25,7 +25,7 @@ from rankcomb.derive.open_signs import guarded
 from rankcomb.derive.plain_values import Quotient, Source
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import factored
-from rankcomb.prover.points import Point
+from rankcomb.prover import Point
 
 Form = Literal["auto", "sum"]
 # A quotient is expanded this far to confirm a coefficient.

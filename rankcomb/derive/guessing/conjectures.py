@@ -8,10 +8,8 @@ import sympy as sp
 
 from rankcomb.derive.inputs import Expression, read_expressions
 from rankcomb.errors import InputError
-from rankcomb.prover.claims import listed
-from rankcomb.prover.lemmas import read_lemmas
-from rankcomb.prover.proving import DEFAULT_TIMEOUT, prove
-from rankcomb.prover.verdict import Verdict
+from rankcomb.prover import DEFAULT_TIMEOUT, Verdict, prove, read_lemmas
+from rankcomb.prover.reading import listed
 from rankcomb.symbolic.algebra import substitute_verbatim
 from rankcomb.symbolic.definitions import parse_defined
 from rankcomb.symbolic.face import from_sympy, parse, sympy_latex, sympy_text

@@ -13,12 +13,8 @@ from rankcomb.derive.monomials import fresh_index
 from rankcomb.derive.quasipolynomials import QuasiPolynomial
 from rankcomb.errors import InputError
 from rankcomb.numerics.rational_functions import to_fmpq
-from rankcomb.prover.kernel.field import Field, Ratio, constant
-from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.summation.exponentials import Characteristic
-from rankcomb.prover.summation.products import closed_product
-from rankcomb.prover.summation.rebuilding import simplified
+from rankcomb.prover.kernel import Field, Ratio, Region, Rejected, constant
+from rankcomb.prover.summation import Characteristic, closed_product, simplified
 from rankcomb.symbolic.algebra import mul
 from rankcomb.symbolic.face import Product, from_sympy, qbinomial, qpochhammer, to_sympy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial

@@ -15,7 +15,7 @@ from rankcomb.derive.open_signs import Domain
 from rankcomb.derive.sums.derivations import closed_form
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.numerics.rational_functions import cancelled, evaluate_at, power_sum
-from rankcomb.prover.proving import prove
+from rankcomb.prover import prove
 from rankcomb.symbolic.face import Sum, from_sympy, written_out
 from rankcomb.symbolic.terms import integer_symbols
 

@@ -6,20 +6,22 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from rankcomb.derive.sums.recurrences import without_rounded_limits
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.domains import domain_regions
-from rankcomb.prover.kernel.refusals import Case, NeedsCase, Rejected, Residues, Sign
-from rankcomb.prover.kernel.region import Region, branches
-from rankcomb.prover.points import Point, is_nonzero_at, region_points
-from rankcomb.prover.search.formulas import with_formulas
-from rankcomb.prover.search.tactics import Stuck, equality, halving, is_open
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.summation.closed_sums import close_ranges
-from rankcomb.prover.summation.fitting import fitted
-from rankcomb.prover.summation.rebuilding import simplified
-from rankcomb.prover.summation.spellings import shortest
-from rankcomb.prover.summation.telescoping import THIN
-from rankcomb.prover.wording.narration import comparison
+from rankcomb.prover import Point, is_nonzero_at, region_points
+from rankcomb.prover.kernel import (
+    Case,
+    NeedsCase,
+    Region,
+    Rejected,
+    Residues,
+    Sign,
+    branches,
+    domain_regions,
+    require_defined,
+)
+from rankcomb.prover.reading import Statement
+from rankcomb.prover.search import Stuck, equality, halving, is_open, with_formulas
+from rankcomb.prover.summation import THIN, close_ranges, fitted, shortest, simplified
+from rankcomb.prover.wording import comparison
 from rankcomb.symbolic.algebra import call, sub, substitute
 from rankcomb.symbolic.definitions import is_named
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial

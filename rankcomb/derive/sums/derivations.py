@@ -12,14 +12,11 @@ from rankcomb.derive.sums.initial_values import left_open, proved_recursion
 from rankcomb.derive.sums.problems import Problem
 from rankcomb.errors import InputError
 from rankcomb.progress import waiting
-from rankcomb.prover.claims import restricted, sympy_symbols
-from rankcomb.prover.kernel.reading import reading_with
-from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, time_limit
-from rankcomb.prover.proving import DEFAULT_TIMEOUT
-from rankcomb.prover.search.tactics import FalseAt, Stuck
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.verdict import Verdict
-from rankcomb.prover.wording.typesetting import prose_latex
+from rankcomb.prover import DEFAULT_TIMEOUT, Verdict
+from rankcomb.prover.kernel import OutOfTime, Rejected, reading_with, time_limit
+from rankcomb.prover.reading import Statement, restricted, sympy_symbols
+from rankcomb.prover.search import FalseAt, Stuck
+from rankcomb.prover.wording import prose_latex
 from rankcomb.symbolic.face import sympy_latex, sympy_text, to_sympy
 from rankcomb.symbolic.terms import RANGES, Term, fresh_name, subterms, sym
 

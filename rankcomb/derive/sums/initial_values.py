@@ -7,18 +7,12 @@ from dataclasses import dataclass, replace
 
 from rankcomb.derive.sums import recurrences
 from rankcomb.derive.sums.closed_forms import candidates, enclosing_region
-from rankcomb.prover.claims import restricted
-from rankcomb.prover.kernel.definedness import require_nonzero
-from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.kernel.region import Region, negation
-from rankcomb.prover.points import is_nonzero_at, tightest
-from rankcomb.prover.search.formulas import with_formulas
-from rankcomb.prover.search.tactics import FalseAt, Stuck
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.summation.closed_sums import close_ranges
-from rankcomb.prover.summation.rebuilding import simplified
-from rankcomb.prover.verdict import Verdict
-from rankcomb.prover.wording.narration import comparison
+from rankcomb.prover import Verdict, is_nonzero_at, tightest
+from rankcomb.prover.kernel import Region, Rejected, negation, require_nonzero
+from rankcomb.prover.reading import Statement, restricted
+from rankcomb.prover.search import FalseAt, Stuck, with_formulas
+from rankcomb.prover.summation import close_ranges, simplified
+from rankcomb.prover.wording import comparison
 from rankcomb.symbolic.algebra import add, call, mul, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ZERO, Term, fresh_name, num, subterms, sym

@@ -9,19 +9,18 @@ from typing import Any
 
 from rankcomb.derive.sums.closed_forms import candidates
 from rankcomb.errors import InputError
-from rankcomb.prover.assembly import Groundwork, proved_lemmas
-from rankcomb.prover.claims import Printed, listed, read_statements
-from rankcomb.prover.kernel.reading import reading_with
-from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
-from rankcomb.prover.kernel.values import Undefined
-from rankcomb.prover.lemmas import Lemma, read_lemmas
-from rankcomb.prover.points import quick_value
-from rankcomb.prover.proving import require_timeout
-from rankcomb.prover.search.strategy import Search
-from rankcomb.prover.search.tactics import Stuck
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.termination import refuse_if_endless
-from rankcomb.prover.verdict import Verdict
+from rankcomb.prover import (
+    Groundwork,
+    Lemma,
+    Verdict,
+    proved_lemmas,
+    quick_value,
+    read_lemmas,
+    require_timeout,
+)
+from rankcomb.prover.kernel import OutOfTime, Rejected, TooBig, Undefined, reading_with, time_limit
+from rankcomb.prover.reading import Printed, Statement, listed, read_statements, refuse_if_endless
+from rankcomb.prover.search import Search, Stuck
 from rankcomb.symbolic.algebra import fingerprint
 from rankcomb.symbolic.definitions import bound, is_named
 from rankcomb.symbolic.terms import RELATIONS, Term, rewrite, subterms

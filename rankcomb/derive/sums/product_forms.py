@@ -22,9 +22,8 @@ from rankcomb.derive.monomials import fresh_index
 from rankcomb.errors import InputError, UnsupportedError
 from rankcomb.limits import current_limit, require_within_limit
 from rankcomb.numerics.rational_functions import evaluate_at
-from rankcomb.prover.claims import read_statement
-from rankcomb.prover.proving import prove
-from rankcomb.prover.verdict import Verdict
+from rankcomb.prover import Verdict, prove
+from rankcomb.prover.reading import read_statement
 from rankcomb.symbolic.face import Sum, qbinomial, rank_sum_gf, sympy_latex, sympy_text, to_sympy
 
 SUPPORTED = (

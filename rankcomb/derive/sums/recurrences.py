@@ -4,25 +4,36 @@ import contextlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
-from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues
-from rankcomb.prover.kernel.region import Region, branches
-from rankcomb.prover.kernel.rules import apply_step
-from rankcomb.prover.points import nonzero_point, upper_bound
-from rankcomb.prover.search.formulas import with_formulas
-from rankcomb.prover.search.induction import find_recurrences, moves, plan_induction
-from rankcomb.prover.search.strategy import MAX_ORDER
-from rankcomb.prover.search.tactics import Stuck, is_open
-from rankcomb.prover.summation.closed_sums import close_ranges
-from rankcomb.prover.summation.fitting import fitted, fitted_recurrence
-from rankcomb.prover.summation.telescoping import (
+from rankcomb.prover import nonzero_point, upper_bound
+from rankcomb.prover.kernel import (
+    Goal,
+    NeedsCase,
+    Normaliser,
+    Region,
+    Rejected,
+    Residues,
+    apply_step,
+    body_at,
+    branches,
+    require_defined,
+)
+from rankcomb.prover.search import (
+    MAX_ORDER,
+    Stuck,
+    find_recurrences,
+    is_open,
+    moves,
+    plan_induction,
+    with_formulas,
+)
+from rankcomb.prover.summation import (
     Direction,
     antidifference,
     between,
     case_in_range,
+    close_ranges,
+    fitted,
+    fitted_recurrence,
     index_for,
     limits,
     outer_ranges,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from rankcomb.arguments import is_collection, require_function
 from rankcomb.derive.sweeps.grid_points import ParameterGrid, evaluations
 from rankcomb.errors import InputError
-from rankcomb.prover.verdict import Verdict
+from rankcomb.prover import Verdict
 
 
 def sweep(

@@ -1,1 +1,5 @@
 """The certificate checker: the trusted base. It searches for nothing."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

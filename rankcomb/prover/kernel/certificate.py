@@ -5,9 +5,9 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary, read_name, read_term, reading_with
 from rankcomb.prover.kernel.domains import domain_regions
 from rankcomb.prover.kernel.goals import Fact, Goal, claim_goals
-from rankcomb.prover.kernel.reading import current_vocabulary, read_name, read_term, reading_with
 from rankcomb.prover.kernel.recursions import check_function
 from rankcomb.prover.kernel.refusals import Rejected, check_time
 from rankcomb.prover.kernel.region import Assumption

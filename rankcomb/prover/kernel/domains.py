@@ -5,7 +5,7 @@ A condition that cannot be read as inequalities is left out, which only makes th
 
 from collections.abc import Sequence
 
-from rankcomb.prover.kernel.definitions import unabbreviated
+from rankcomb.prover.kernel.built_ins import unabbreviated
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Assumption, Region, negation
 from rankcomb.symbolic.algebra import sub

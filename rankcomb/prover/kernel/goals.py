@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rankcomb.prover.kernel.definedness import inside, require_defined, require_integer, require_number
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary, read_term
 from rankcomb.prover.kernel.domains import domain_regions
-from rankcomb.prover.kernel.reading import current_vocabulary, read_term
+from rankcomb.prover.kernel.normal import inside, require_defined, require_integer, require_number
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.series import SeriesReader

@@ -6,7 +6,8 @@ to lie where its function is said to have a value; so what is stated may be assu
 
 from functools import lru_cache
 
-from rankcomb.prover.kernel.definedness import (
+from rankcomb.prover.kernel.certificate_terms import read_name
+from rankcomb.prover.kernel.normal import (
     ANY,
     require_defined,
     require_integer,
@@ -14,7 +15,6 @@ from rankcomb.prover.kernel.definedness import (
     require_number,
     require_positive,
 )
-from rankcomb.prover.kernel.reading import read_name
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Assumption, Region
 from rankcomb.symbolic.algebra import substitute_verbatim

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from math import comb
 from typing import Any
 
-from rankcomb.prover.kernel.definitions import RECURSIONS, unabbreviated
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.built_ins import RECURSIONS, unabbreviated
+from rankcomb.prover.kernel.normal import body_at
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, tidy
 from rankcomb.symbolic.polynomial import as_polynomial

@@ -1,1 +1,5 @@
 """The tactics, and the order in which they are tried."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 
-from rankcomb.prover.kernel.definedness import inside, require_defined
+from rankcomb.prover.kernel.normal import inside, require_defined
 from rankcomb.prover.kernel.refusals import MayFail, Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.closed_sums import close_ranges

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from rankcomb.prover.kernel.definitions import RECURSIONS, apply_equation, unabbreviated
+from rankcomb.prover.kernel.built_ins import RECURSIONS, apply_equation, unabbreviated
+from rankcomb.prover.kernel.certificate_terms import read_term
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.reading import read_term
 from rankcomb.prover.kernel.refusals import Sign
 from rankcomb.prover.search.tactics import Proof, Tactic, by_case, make_step, take
 from rankcomb.symbolic.algebra import mul, tidy

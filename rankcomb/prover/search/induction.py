@@ -6,9 +6,8 @@ from functools import partial
 from typing import Any
 
 from rankcomb.prover.kernel.field import Ratio, constant
-from rankcomb.prover.kernel.forms import Atom, Atoms, Form, Range, combine
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Atom, Atoms, Form, Normaliser, Range, combine
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, by_values, make_step, persist, take
 from rankcomb.prover.summation.linear_algebra import cleared, null_vector, primitive_scale

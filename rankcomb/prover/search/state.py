@@ -23,7 +23,7 @@ Attempt = Callable[[], Proof | None]
 
 
 @dataclass(frozen=True)
-class Final:
+class LastAttempt:
     """An attempt after which, if it applies and fails, no other is made."""
 
     attempt: Attempt
@@ -122,7 +122,7 @@ class SearchState(ABC):
                 if attempt is None:
                     failure = failure or Stuck(str(refusal))
                 continue
-            if isinstance(attempt, Final):
+            if isinstance(attempt, LastAttempt):
                 break
         if failure is None:
             self.setbacks.append(failure := OpenGoal(goal))

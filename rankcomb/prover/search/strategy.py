@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form, Opaque
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary
 from rankcomb.prover.kernel.goals import IS_ZERO, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.reading import current_vocabulary
+from rankcomb.prover.kernel.normal import Form, Normaliser, Opaque
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues, Sign, TooBig, check_time
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import Point, nonzero_point, region_points
@@ -16,7 +15,7 @@ from rankcomb.prover.search.formulas import replace_generating_function
 from rankcomb.prover.search.inequalities import PropertySearch, reduce_remainder
 from rankcomb.prover.search.objects import order as objects
 from rankcomb.prover.search.objects.summands import is_irregular
-from rankcomb.prover.search.state import Attempt, Final, SearchState, shortened
+from rankcomb.prover.search.state import Attempt, LastAttempt, SearchState, shortened
 from rankcomb.prover.search.tactics import (
     FalseAt,
     Proof,
@@ -89,7 +88,7 @@ class Search(SearchState):
         lengths = [ends[1] - ends[0] for term in ranges if (ends := limits(term, region))]
         extents = [*lengths, *[c for c in region.constraints if c.variables & expression.free]]
         is_own = mentions(expression, "call", "entry") or any(fact.is_given for fact in goal.facts)
-        yield (Final if is_own else partial)(lambda: self._enumerate(goal, extents, THIN))
+        yield (LastAttempt if is_own else partial)(lambda: self._enumerate(goal, extents, THIN))
         if is_own or self.focus is not None:
             yield from objects.simplifications(self, goal, form)
         if is_hard := is_irregular(expression):

@@ -7,11 +7,16 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from rankcomb.prover.kernel.definedness import require_defined, require_nonzero
-from rankcomb.prover.kernel.forms import Form, Range, combine
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import (
+    Form,
+    Normaliser,
+    Range,
+    body_at,
+    combine,
+    require_defined,
+    require_nonzero,
+)
 from rankcomb.prover.kernel.refusals import (
     MayFail,
     NeedsCase,

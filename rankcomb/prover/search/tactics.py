@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeGuard
 
-from rankcomb.prover.kernel.definedness import MAX_MODULUS
 from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normal import MAX_MODULUS
 from rankcomb.prover.kernel.refusals import Case, Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step

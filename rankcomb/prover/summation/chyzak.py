@@ -17,7 +17,7 @@ from typing import NamedTuple
 from flint import fmpz_mpoly, nmod_mat
 
 from rankcomb.prover.kernel.field import CONTEXT, MAX_VARIABLES, Ratio, Variable, constant, factor
-from rankcomb.prover.kernel.forms import Atoms, Form
+from rankcomb.prover.kernel.normal import Atoms, Form
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.gosper import NotHypergeometric, coefficients, telescope
@@ -175,11 +175,11 @@ class _Ansatz:
         )
         least = 0 if main.base is None else min(degrees) - spread
         monomials = []
-        for degree, powers in itertools.product(
+        for degree, rest in itertools.product(
             range(least, max(*degrees, 0) + max(EXTRA_DEGREE, spread) + 1), others
         ):
             monomials.append(x**degree)
-            for generator, times in zip(generators, powers, strict=True):
+            for generator, times in zip(generators, rest, strict=True):
                 monomials[-1] *= generator**times
         return monomials
 

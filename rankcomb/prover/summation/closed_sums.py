@@ -5,12 +5,9 @@ import itertools
 from collections.abc import Iterator
 from functools import lru_cache
 
-from rankcomb.prover.kernel.definedness import require_nonzero
 from rankcomb.prover.kernel.field import Ratio, constant
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import MAX_WRITTEN_OUT, body_at
+from rankcomb.prover.kernel.normal import MAX_WRITTEN_OUT, Form, Normaliser, body_at, require_nonzero
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import fmpz_poly
 
 from rankcomb.prover.kernel.field import Field, Ratio, constant, factor
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.refusals import NeedsCase, Residues
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.gosper import coefficients

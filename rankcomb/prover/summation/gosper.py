@@ -12,7 +12,7 @@ from typing import NamedTuple
 from flint import fmpz_mpoly
 
 from rankcomb.prover.kernel.field import CONTEXT, GENERATORS, Field, Ratio, Variable, constant, factor, times
-from rankcomb.prover.kernel.forms import Atoms, Form
+from rankcomb.prover.kernel.normal import Atoms, Form
 from rankcomb.prover.summation.linear_algebra import cleared, common_denominator, null_vector, primitive_scale
 
 MAX_DEGREE = 60

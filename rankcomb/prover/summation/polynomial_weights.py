@@ -8,11 +8,8 @@ import math
 
 from flint import fmpz_mpoly
 
-from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.field import Ratio, constant, factor
-from rankcomb.prover.kernel.forms import Form, Ladder
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import Form, Ladder, Normaliser, body_at, require_defined
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.gosper import coefficients

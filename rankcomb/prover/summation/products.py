@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import fmpz_mpoly
 
 from rankcomb.prover.kernel.field import Field, Ratio, factor
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.gosper import coefficients
 from rankcomb.prover.summation.rebuilding import grouped_factors, ratio_term

@@ -6,11 +6,19 @@ from dataclasses import dataclass
 
 from flint import fmpz_mpoly
 
-from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.field import Base, Field, Ratio, factor
-from rankcomb.prover.kernel.forms import Atom, Atoms, Form, Ladder, Power
-from rankcomb.prover.kernel.ladders import MAX_Q_STEPS, height, pivot
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import (
+    MAX_Q_STEPS,
+    Atom,
+    Atoms,
+    Form,
+    Ladder,
+    Normaliser,
+    Power,
+    height,
+    pivot,
+    require_defined,
+)
 from rankcomb.prover.kernel.refusals import Rejected, TooBig
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import FAR, lower_bound

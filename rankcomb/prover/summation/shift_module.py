@@ -8,9 +8,18 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from rankcomb.prover.kernel.field import GENERATORS, Ratio, Variable, constant
-from rankcomb.prover.kernel.forms import Atom, Atoms, Form, Ladder, Opaque, Power, Range, combine
-from rankcomb.prover.kernel.ladders import steps_between
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import (
+    Atom,
+    Atoms,
+    Form,
+    Ladder,
+    Normaliser,
+    Opaque,
+    Power,
+    Range,
+    combine,
+    steps_between,
+)
 from rankcomb.prover.kernel.refusals import Rejected, TooBig, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.rebuilding import polynomial_term, rebuild

@@ -11,8 +11,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Normaliser, require_defined
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import Point, is_nonzero_at, nonzero_point, region_points

@@ -8,12 +8,19 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.field import Ratio, constant
-from rankcomb.prover.kernel.forms import Atom, Form, Ladder, Opaque, Power, Range
-from rankcomb.prover.kernel.ladders import height
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import (
+    Atom,
+    Form,
+    Ladder,
+    Normaliser,
+    Opaque,
+    Power,
+    Range,
+    body_at,
+    height,
+    require_defined,
+)
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import nonzero_point

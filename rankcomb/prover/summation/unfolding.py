@@ -4,8 +4,7 @@ import contextlib
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 
-from rankcomb.prover.kernel.forms import Atom, Form, Opaque
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Atom, Form, Normaliser, Opaque
 from rankcomb.prover.kernel.refusals import Rejected, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.symbolic.algebra import tidy

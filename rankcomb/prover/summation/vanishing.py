@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from flint import fmpq_mat
 
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import shared_evaluator, stand_in_values

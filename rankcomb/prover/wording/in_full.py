@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rankcomb.prover.kernel.certificate import parts_with_goals, verify_certificate
-from rankcomb.prover.kernel.reading import reading_with
+from rankcomb.prover.kernel.certificate_terms import reading_with
 from rankcomb.prover.search.tactics import replayed
 from rankcomb.prover.wording.narration import leaving_nothing_out, narrate
 

@@ -1,8 +1,7 @@
 """LaTeX that TeX can break into lines, for formulas wider than a page."""
 
 from rankcomb.symbolic.latex import latex
-from rankcomb.symbolic.printing import as_fraction
-from rankcomb.symbolic.terms import ONE, RANGES, RELATIONS, Term
+from rankcomb.symbolic.terms import ONE, RANGES, RELATIONS, Term, as_fraction
 
 # In letters of a formula. A line of the article class holds about 60.
 LINE = 54

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from rankcomb.prover.kernel.definitions import ABBREVIATIONS, RECURSIONS
+from rankcomb.prover.kernel.built_ins import ABBREVIATIONS, RECURSIONS
+from rankcomb.prover.kernel.certificate_terms import read_polynomial, read_term
 from rankcomb.prover.kernel.goals import IS_ZERO, Fact
-from rankcomb.prover.kernel.reading import read_polynomial, read_term
 from rankcomb.prover.kernel.region import Region, negation
 from rankcomb.prover.points import comparison
 from rankcomb.prover.search.tactics import Proof

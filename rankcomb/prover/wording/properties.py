@@ -4,9 +4,9 @@ import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rankcomb.prover.kernel.certificate_terms import read_term
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_POSITIVE, IS_ZERO, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.reading import read_term
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.rules import Step
 from rankcomb.prover.kernel.values import Evaluator

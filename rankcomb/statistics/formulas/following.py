@@ -5,27 +5,32 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from rankcomb.prover.kernel.forms import Form
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
-from rankcomb.prover.kernel.reading import current_vocabulary
-from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, check_time
-from rankcomb.prover.search.objects.calls import expanded, outer_parts, written_out
-from rankcomb.prover.search.state import OpenGoal
-from rankcomb.prover.search.tactics import (
+from rankcomb.prover.kernel import (
+    Form,
+    Goal,
+    NeedsCase,
+    Normaliser,
+    Rejected,
+    body_at,
+    check_time,
+    current_vocabulary,
+)
+from rankcomb.prover.search import (
+    OpenGoal,
     Proof,
     Stuck,
     Tactic,
     by_case,
+    expanded,
     halving,
     is_open,
     make_step,
+    outer_parts,
     settle,
     take,
+    written_out,
 )
-from rankcomb.prover.summation.rebuilding import rebuild, simplified
-from rankcomb.prover.summation.unfolding import branch, call_of, calls_in, calls_to_expand
+from rankcomb.prover.summation import branch, call_of, calls_in, calls_to_expand, rebuild, simplified
 from rankcomb.symbolic.algebra import Operand, fingerprint, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import ONE, ZERO, Term, subterms, sym

@@ -8,7 +8,7 @@ import sympy as sp
 
 from rankcomb.arguments import indeterminate
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.statistics.formulas.recursions import N, m, own_equations, sequences_of
+from rankcomb.statistics.formulas.power_sums import N, m, own_equations, sequences_of
 from rankcomb.symbolic.algebra import mul, substitute
 from rankcomb.symbolic.face import define, from_sympy, to_sympy
 from rankcomb.symbolic.terms import Term, fresh_name, sym

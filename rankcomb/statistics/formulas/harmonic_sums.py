@@ -6,15 +6,11 @@ from fractions import Fraction
 from math import comb
 from typing import NamedTuple
 
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.ranges import body_at
-from rankcomb.prover.kernel.refusals import check_time
-from rankcomb.prover.search.objects.calls import outer_parts
-from rankcomb.prover.search.strategy import Search
-from rankcomb.prover.search.tactics import Proof, make_step, take
+from rankcomb.prover.kernel import Goal, body_at, check_time
+from rankcomb.prover.search import Proof, Search, make_step, outer_parts, take
 from rankcomb.statistics.formulas.abstraction import Abstraction, collected
 from rankcomb.statistics.formulas.following import Follower, telescoped
-from rankcomb.statistics.formulas.recursions import Lemma, N, i
+from rankcomb.statistics.formulas.power_sums import Lemma, N, i
 from rankcomb.symbolic.algebra import Operand, add, call, mul, power, sub, substitute, tidy
 from rankcomb.symbolic.polynomial import Monomial, Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Term, fresh_name, sym

@@ -15,27 +15,20 @@ from rankcomb.derive.confirming import confirmed
 from rankcomb.derive.sums.closed_forms import candidates
 from rankcomb.derive.sums.derivations import Derivation
 from rankcomb.progress import waiting
-from rankcomb.prover.assembly import Groundwork
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.reading import reading_with
-from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, Sign, time_limit
-from rankcomb.prover.points import comparison, is_nonzero_at
-from rankcomb.prover.proving import require_timeout
-from rankcomb.prover.search.strategy import Search
-from rankcomb.prover.search.tactics import FalseAt, Proof, Stuck, Tactic, by_case, settle
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.summation.telescoping import outer_ranges
-from rankcomb.prover.verdict import Verdict
+from rankcomb.prover import Groundwork, Verdict, comparison, is_nonzero_at, require_timeout
+from rankcomb.prover.kernel import Goal, OutOfTime, Rejected, Sign, reading_with, require_defined, time_limit
+from rankcomb.prover.reading import Statement
+from rankcomb.prover.search import FalseAt, Proof, Search, Stuck, Tactic, by_case, settle
+from rankcomb.prover.summation import outer_ranges
 from rankcomb.statistics.formulas.abstraction import Abstraction
+from rankcomb.statistics.formulas.closed_score_sums import about_the_mean, closed_sum
 from rankcomb.statistics.formulas.following import at_one_level, in_turn
 from rankcomb.statistics.formulas.harmonic_sums import HarmonicSums
-from rankcomb.statistics.formulas.lattice_paths import Paths
-from rankcomb.statistics.formulas.pairings import Pairings
-from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, m, own_equations
-from rankcomb.statistics.formulas.score_sums import about_the_mean, closed_sum
+from rankcomb.statistics.formulas.linear_moments import Signs, Subsets
+from rankcomb.statistics.formulas.path_moments import Paths
+from rankcomb.statistics.formulas.permutation_moments import Pairings
+from rankcomb.statistics.formulas.power_sums import Lemma, N, Recursion, m, own_equations
 from rankcomb.statistics.formulas.spelling import n, spelled
-from rankcomb.statistics.formulas.subsets import Signs, Subsets
 from rankcomb.symbolic.algebra import add, div, fingerprint, mul, power, sub, substitute, tidy
 from rankcomb.symbolic.face import to_sympy
 from rankcomb.symbolic.terms import ONE, Term, mentions

@@ -2,12 +2,10 @@
 
 from math import lcm
 
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.kernel.values import Evaluator
-from rankcomb.prover.summation.rebuilding import ratio_term
+from rankcomb.prover.kernel import Evaluator, Normaliser, Region
+from rankcomb.prover.summation import ratio_term
 from rankcomb.statistics.formulas.abstraction import Abstraction, collected, is_arithmetic
-from rankcomb.statistics.formulas.recursions import N, m
+from rankcomb.statistics.formulas.power_sums import N, m
 from rankcomb.symbolic.algebra import add, call, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Term, num

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from flint import fmpz
 
-from rankcomb.symbolic.notations import calls, comparisons
+from rankcomb.symbolic.notations import comparisons, function_calls
 from rankcomb.symbolic.notations.limits_of_sums import multiplied
 from rankcomb.symbolic.notations.tokens import closing, directly_within, split_name
 from rankcomb.symbolic.notations.words import ALIASES, BRACKETS, CUSTOMARY, FOREIGN, GREEK, LABELS, UPRIGHT
@@ -26,7 +26,7 @@ def named(reader: "Reader") -> Term:
     token = reader.next
     reader.position += 1
     name, following = token.text, reader.next.text
-    is_function = bool(reader.defined(name)) or (name in calls.NAMES and len(name) > 1)
+    is_function = bool(reader.defined(name)) or (name in function_calls.NAMES and len(name) > 1)
     if reader.is_latex and (term := _tukey(reader, token) or _braced_call(reader, token, is_function)):
         return term
     if name == "Subscript" and following == "[" and reader.peek().kind == "name":
@@ -52,7 +52,7 @@ def named(reader: "Reader") -> Term:
 
 def _call(reader: "Reader", token: Token) -> Term:
     if not reader.defined(token.text):
-        return calls.call(reader, token)
+        return function_calls.call(reader, token)
     reader.position += 1
     return reader.defined_call(token, BRACKETS[reader.last.text])
 
@@ -97,7 +97,7 @@ def _before_round(reader: "Reader", token: Token) -> Term:
     """A product, as in n(n+1), unless it looks like the call of a function that nobody has defined."""
     name, inside, names = token.text, reader.inside, reader.names
     if name == "C" and inside.count(",") == 1:
-        term = calls.call(reader, token._replace(text="binomial"))
+        term = function_calls.call(reader, token._replace(text="binomial"))
         reader.remark(token, term)
         return term
     if "," in inside:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from rankcomb.errors import InputError, ParseError
-from rankcomb.symbolic.notations import calls, comparisons
+from rankcomb.symbolic.notations import comparisons, function_calls
 from rankcomb.symbolic.notations.latex_tokens import is_latex, latex_tokens
 from rankcomb.symbolic.notations.reader import Reader
 from rankcomb.symbolic.notations.tokens import closing, directly_within, nesting, plain_tokens, split_name
@@ -28,7 +28,7 @@ class Passage(NamedTuple):
 
 def passage(text: str, grammar: Callable[[Reader], list[Term]], functions: Collection[str]) -> Passage:
     require_text(text, CLAIM_LIMITS)
-    tokens = latex_tokens(text, {*functions, *calls.NAMES}) if is_latex(text) else plain_tokens(text)
+    tokens = latex_tokens(text, {*functions, *function_calls.NAMES}) if is_latex(text) else plain_tokens(text)
     return Passage(text, (*tokens, Token("end", "", len(text))), grammar)
 
 

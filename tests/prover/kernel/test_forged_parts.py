@@ -4,7 +4,7 @@ import pytest
 from steps import EMPTY, EVALUATE, SHAPE, ZERO, certificate, lemma, part, step, using
 
 from rankcomb.prover.kernel.certificate import verify_certificate
-from rankcomb.prover.kernel.reading import read_term
+from rankcomb.prover.kernel.certificate_terms import read_term
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.series import SeriesReader
 from rankcomb.symbolic.parser import Head

@@ -13,9 +13,8 @@ from steps import EVALUATE, SHAPE, ZERO, lemma, step, telescope, using
 from rankcomb import prove
 from rankcomb.prover.certificates import write_certificate, written_part
 from rankcomb.prover.kernel.certificate import verify_certificate
-from rankcomb.prover.kernel.definedness import require_defined
 from rankcomb.prover.kernel.field import GENERATORS, factor
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal.definedness import Normaliser, require_defined
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import RULES

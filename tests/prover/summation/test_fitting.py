@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from rankcomb.prover.claims import read_statement
-from rankcomb.prover.kernel.reading import reading_with
+from rankcomb.prover.kernel.certificate_terms import reading_with
 from rankcomb.prover.kernel.refusals import NeedsCase
 from rankcomb.prover.points import quick_value
+from rankcomb.prover.reading.claims import read_statement
 from rankcomb.prover.summation.fitting import fitted
 
 NAMED = ("harmonic(0)", "fibonacci(0)", "lucas(0)", "stirling2(0, 0)")

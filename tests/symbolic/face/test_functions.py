@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import rankcomb as rc
-from rankcomb.prover.kernel.definitions import RECURSIONS, apply_equation
+from rankcomb.prover.kernel.built_ins import RECURSIONS, apply_equation
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.symbolic.parser import parse_term
 

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import rankcomb as rc
 from rankcomb.cli.main import main
 from rankcomb.prover.certificates import write_certificate, written_part
-from rankcomb.prover.claims import read_claim, read_claims, read_statement
+from rankcomb.prover.reading.claims import read_claim, read_claims, read_statement
 from rankcomb.symbolic.latex import latex
 from rankcomb.symbolic.parser import parse_conditions, parse_term
 

@@ -6,37 +6,37 @@ that a step brings in is first shown to be defined.
 
 from collections.abc import Callable
 
-from rankcomb.prover.kernel.definedness import require_number
 from rankcomb.prover.kernel.goals import IS_ZERO, Goal
+from rankcomb.prover.kernel.normal import require_number
 from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.kernel.rules import cases, facts, rewriting, sums
-from rankcomb.prover.kernel.rules.cases import has_property
+from rankcomb.prover.kernel.rules import case_rules, fact_rules, rewriting_rules, sum_rules
+from rankcomb.prover.kernel.rules.case_rules import has_property
 from rankcomb.prover.kernel.rules.steps import Step
 
 __all__ = ["RULES", "Step", "apply_step", "has_property"]
 
 RULES: dict[str, Callable[[Goal, Step], list[Goal]]] = {
-    "empty": cases.empty,
-    "zero": cases.zero,
-    "evaluate": cases.evaluate,
-    "shape": cases.shape,
-    "split": cases.split,
-    "residues": cases.residues,
-    "substitute": cases.fix_variable,
-    "simplify": rewriting.simplify,
-    "unfold": rewriting.unfold,
-    "expand": rewriting.expand,
-    "formula": rewriting.formula,
-    "replace": rewriting.replace_term,
-    "congruence": rewriting.congruence,
-    "cut": sums.cut,
-    "stride": sums.stride,
-    "reindex": sums.reindex,
-    "swap": sums.swap,
-    "telescope": sums.telescope,
-    "lemma": facts.lemma,
-    "induct": facts.induct,
-    "combine": facts.combine,
+    "empty": case_rules.empty,
+    "zero": case_rules.zero,
+    "evaluate": case_rules.evaluate,
+    "shape": case_rules.shape,
+    "split": case_rules.split,
+    "residues": case_rules.residues,
+    "substitute": case_rules.fix_variable,
+    "simplify": rewriting_rules.simplify,
+    "unfold": rewriting_rules.unfold,
+    "expand": rewriting_rules.expand,
+    "formula": rewriting_rules.formula,
+    "replace": rewriting_rules.replace_term,
+    "congruence": rewriting_rules.congruence,
+    "cut": sum_rules.cut,
+    "stride": sum_rules.stride,
+    "reindex": sum_rules.reindex,
+    "swap": sum_rules.swap,
+    "telescope": sum_rules.telescope,
+    "lemma": fact_rules.lemma,
+    "induct": fact_rules.induct,
+    "combine": fact_rules.combine,
 }
 
 

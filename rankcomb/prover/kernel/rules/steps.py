@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from rankcomb.prover.kernel.definedness import (
+from rankcomb.prover.kernel.certificate_terms import read_name
+from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_POSITIVE, IS_ZERO, Fact, Goal
+from rankcomb.prover.kernel.normal import (
     MAX_MODULUS,
     require_integer,
     require_nonnegative,
     require_positive,
 )
-from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_POSITIVE, IS_ZERO, Fact, Goal
-from rankcomb.prover.kernel.reading import read_name
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.symbolic.algebra import (

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_ZERO, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Form, Normaliser
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign, TooBig, check_time
 from rankcomb.prover.points import region_points
 from rankcomb.prover.search.inequalities import factors, termwise
@@ -22,7 +21,7 @@ from rankcomb.prover.search.inequalities.ratios import with_ratio
 from rankcomb.prover.search.inequalities.reductions import Tactics, by_shape, cleared, rewritten
 from rankcomb.prover.search.inequalities.steps_back import MAX_ORDER, Induction, Way, ways
 from rankcomb.prover.search.objects import calls, recursion
-from rankcomb.prover.search.state import Attempt, Final, OpenGoal
+from rankcomb.prover.search.state import Attempt, LastAttempt, OpenGoal
 from rankcomb.prover.search.tactics import (
     FalseAt,
     Proof,
@@ -102,7 +101,7 @@ class PropertySearch:
                         return proof
                 except Stuck as stuck:
                     failure = failure or stuck
-                    if isinstance(attempt, Final):
+                    if isinstance(attempt, LastAttempt):
                         break
                 except Rejected:
                     continue
@@ -143,7 +142,7 @@ class PropertySearch:
             if case := halving(region, side, THIN):
                 raise NeedsCase(case)
         if known := calls.known_calls(goal, calls_in(form), inductively=False):
-            yield Final(partial(calls.with_known_calls, goal, known, partial(cleared, then=self.solve)))
+            yield LastAttempt(partial(calls.with_known_calls, goal, known, partial(cleared, then=self.solve)))
         if due := calls_to_expand(form, region):
             for call in due:
                 branch(call, normaliser)  # for the cases that it needs

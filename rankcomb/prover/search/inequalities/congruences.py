@@ -3,9 +3,8 @@
 import itertools
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_INTEGER, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Form, Normaliser
 from rankcomb.prover.kernel.refusals import NeedsCase, Residues
 from rankcomb.prover.points import Point
 from rankcomb.prover.search.inequalities.pieces import Speller

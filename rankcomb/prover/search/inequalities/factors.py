@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from rankcomb.prover.kernel.field import GENERATORS, Ratio
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, IS_POSITIVE, Goal
+from rankcomb.prover.kernel.normal import Form
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, piece_forms, pieces
 from rankcomb.prover.search.inequalities.probes import failures, probes
@@ -17,7 +17,7 @@ from rankcomb.prover.search.inequalities.reductions import (
     by_shape,
     rewritten,
 )
-from rankcomb.prover.search.state import Attempt, Final
+from rankcomb.prover.search.state import Attempt, LastAttempt
 from rankcomb.prover.search.tactics import Proof, is_open, make_step, take
 from rankcomb.prover.summation.gosper import coefficients
 from rankcomb.prover.summation.telescoping import ranges_in
@@ -70,12 +70,12 @@ def without_plain_factors(
     rest, scale = div(mul(*others), below), mul(abs(number.value), plain)
     if has_shape(plain, IS_POSITIVE, goal.region):
         step = make_step("combine", scale=div(1, scale), instances=[])
-        yield Final(partial(take, goal, step, partial(rewritten, term=rest, then=tactics.solve)))
+        yield LastAttempt(partial(take, goal, step, partial(rewritten, term=rest, then=tactics.solve)))
     else:
         tactic = partial(
             by_lemma, statement=rest, shows=goal.shows, times=scale, prove=tactics.further, then=tactics.solve
         )
-        yield Final(partial(Reduction(tactic, [(rest, goal.shows)]).prove, goal, tactics.solve))
+        yield LastAttempt(partial(Reduction(tactic, [(rest, goal.shows)]).prove, goal, tactics.solve))
 
 
 def _change_of_sign(goal: Goal, factor: Term, times: int) -> Sign | None:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normal import Form
 from rankcomb.prover.search.inequalities.reductions import Multiple, Reduction, Tactics, same_point, subtract
 from rankcomb.prover.search.inequalities.steps_back import Induction, Way
 from rankcomb.prover.search.state import Attempt, OpenGoal

@@ -7,7 +7,7 @@ from functools import partial
 from operator import itemgetter
 
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_ZERO, Fact, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.search.inequalities.pieces import Difficulty, Speller, difficulty
 from rankcomb.prover.search.inequalities.reductions import (

@@ -7,8 +7,7 @@ from operator import add as plus
 from flint import fmpz_mpoly
 
 from rankcomb.prover.kernel.field import CONTEXT, GENERATORS, Field, Ratio, constant, factor
-from rankcomb.prover.kernel.forms import Atom, Atoms, Form, Ladder, Opaque, Power, Range
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Atom, Atoms, Form, Ladder, Normaliser, Opaque, Power, Range
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules.steps import BY_SHAPE

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from rankcomb.prover.kernel.field import Ratio, constant
-from rankcomb.prover.kernel.forms import Form, Power
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, Goal
+from rankcomb.prover.kernel.normal import Form, Power
 from rankcomb.prover.kernel.refusals import Sign
 from rankcomb.prover.points import lower_bound
 from rankcomb.prover.search.inequalities.pieces import Growth, Speller, monomial, pieces

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary
 from rankcomb.prover.kernel.field import Ratio
-from rankcomb.prover.kernel.reading import current_vocabulary
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, check_time, time_limit
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import has_property

@@ -9,8 +9,8 @@ from fractions import Fraction
 from functools import partial
 
 from rankcomb.prover.kernel.field import constant
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, Goal
+from rankcomb.prover.kernel.normal import Form
 from rankcomb.prover.kernel.refusals import Sign
 from rankcomb.prover.search.inequalities.probes import far_sign
 from rankcomb.prover.search.inequalities.reductions import (

@@ -10,9 +10,8 @@ from functools import partial
 from operator import itemgetter
 
 from rankcomb.prover.kernel.field import constant
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Form, Normaliser
 from rankcomb.prover.kernel.refusals import Case, Residues, Sign
 from rankcomb.prover.kernel.rules.steps import exchange
 from rankcomb.prover.search.inequalities.pieces import Difficulty, Speller, alternates, difficulty, pieces

@@ -4,15 +4,14 @@ import itertools
 from collections.abc import Iterator
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form, Range
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, Goal
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import Form, Range, body_at
 from rankcomb.prover.kernel.refusals import NeedsCase
 from rankcomb.prover.search.induction import Plan, carry_out, find_recurrences, plan_induction
 from rankcomb.prover.search.inequalities.pieces import Speller
 from rankcomb.prover.search.inequalities.probes import failures, probes
 from rankcomb.prover.search.inequalities.reductions import Reduction, Tactics
-from rankcomb.prover.search.state import Attempt, Final, OpenGoal
+from rankcomb.prover.search.state import Attempt, LastAttempt, OpenGoal
 from rankcomb.prover.search.tactics import Proof, by_case, is_open, make_step, suggested, take
 from rankcomb.prover.summation.closed_sums import close_ranges
 from rankcomb.prover.summation.rebuilding import rebuild
@@ -78,7 +77,7 @@ def in_other_forms(goal: Goal, term: Term, tactics: Tactics) -> Iterator[Attempt
     for name, multiple in itertools.product(sorted(moving), (1, -1, 2, -2)):
         offset = Polynomial.of(name) * multiple
         if name not in body_at(term, index + offset).free:
-            yield Final(
+            yield LastAttempt(
                 partial(
                     take, goal, make_step("reindex", sum=term, offset=offset, reverse=False), tactics.solve
                 )

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from flint import fmpz_mpoly
 
 from rankcomb.prover.kernel.field import CONTEXT, Ratio
-from rankcomb.prover.kernel.forms import Atom, Form, Opaque, combine
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_ZERO
+from rankcomb.prover.kernel.normal import Atom, Form, Opaque, combine
 from rankcomb.prover.search.inequalities.pieces import Speller, has_shape, piece_forms, pieces
 from rankcomb.prover.summation.gosper import coefficients
 from rankcomb.prover.summation.rebuilding import rebuild

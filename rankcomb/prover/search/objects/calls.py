@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from rankcomb.prover.kernel.domains import inequalities
-from rankcomb.prover.kernel.forms import Form, Opaque
 from rankcomb.prover.kernel.goals import IS_ZERO, Fact, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Form, Normaliser, Opaque
 from rankcomb.prover.kernel.refusals import Rejected, Sign
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, make_step, take

@@ -1,8 +1,8 @@
 """The step of a textbook induction: the goal is a linear combination of instances of what is known."""
 
 from rankcomb.prover.kernel.field import constant
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
+from rankcomb.prover.kernel.normal import Form
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected
 from rankcomb.prover.search.objects import facts
 from rankcomb.prover.search.objects.matching import instantiated

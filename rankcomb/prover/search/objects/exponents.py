@@ -8,7 +8,7 @@ from functools import partial
 from rankcomb.prover.kernel.goals import Goal
 from rankcomb.prover.points import nonzero_point
 from rankcomb.prover.search.objects.calls import outer_parts
-from rankcomb.prover.search.objects.shifts import Shift, by_creative_telescoping
+from rankcomb.prover.search.objects.shifted_goals import Shift, by_creative_telescoping
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
 from rankcomb.prover.summation.fitting import fitted
 from rankcomb.prover.summation.telescoping import SAMPLE_POINTS
@@ -48,7 +48,9 @@ def by_lower_exponent(
     lower, inner = with_exponent(exponent - 1), region.where(exponent - 1)
     prove_value: Tactic = afresh
     if nonzero_point(lower, inner, SAMPLE_POINTS):
-        value = fitted(lower, inner)
+        if (formula := fitted(lower, inner)) is None:
+            return None
+        value = formula
     else:
         m = Polynomial.of(name := fresh_name(goal.names | {index}, "m"))
         where = [*region.constraints, m, exponent - 1 - m]
@@ -67,7 +69,7 @@ def by_lower_exponent(
                 return take(rest, step, lambda side: take(side, plain, suggested(prove_value)), finish)
         return finish(rest)
 
-    return value and by_creative_telescoping(goal, parts, [shift], solve, with_value, known=[lower])
+    return by_creative_telescoping(goal, parts, [shift], solve, with_value, known=[lower])
 
 
 def _as_instance(goal: Goal, lemma: dict[str, object], values: Shift, solve: Tactic) -> Proof:

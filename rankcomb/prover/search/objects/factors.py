@@ -3,7 +3,7 @@
 from functools import partial
 
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import body_at
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, persist, take
 from rankcomb.prover.summation.telescoping import between
 from rankcomb.symbolic.algebra import call, sub

@@ -4,13 +4,11 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.forms import Atoms, Form, combine
 from rankcomb.prover.kernel.goals import IS_ZERO, Fact, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Atoms, Form, Normaliser, combine, require_defined
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign, check_time
 from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.search.objects.cases import without_settled_cases
+from rankcomb.prover.search.objects.entry_cases import without_settled_cases
 from rankcomb.prover.search.objects.matching import Values, features, instantiated, matches
 from rankcomb.prover.search.objects.summands import Summand, summands_of
 from rankcomb.prover.search.tactics import Proof, Tactic, by_case, make_step, persist, take

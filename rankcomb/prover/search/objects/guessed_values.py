@@ -3,7 +3,7 @@
 from functools import partial
 
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import body_at
 from rankcomb.prover.kernel.refusals import NeedsCase
 from rankcomb.prover.search.objects.calls import outer_parts
 from rankcomb.prover.search.objects.summands import Summand, as_parts, summands_of
@@ -48,7 +48,7 @@ def _by_formula(goal: Goal, summand: Summand, inner: Term, solve: Tactic) -> Pro
         try:
             formula = fitted(term, summand.region)
         except NeedsCase as need:
-            return take(goal, case_in_range(summand.term, goal.region, summand.index, need), solve)
+            return take(goal, case_in_range(summand.term, goal.region, summand.index_name, need), solve)
         if formula is not None and not mentions(formula, "sum"):
             plain = mul(*outside, sub(term, surplus))
             parts = [(ONE, _with(summand.body, inner, _with(plain, term, formula)))]
@@ -76,7 +76,7 @@ def by_inner_value_swapped(goal: Goal, summand: Summand, solve: Tactic) -> Proof
     inner = inner_sums(summand)[0]
     body, index, low, high = inner.args
     length = as_polynomial(sub(high, low))
-    overhang = None if length is None else length.substitute({summand.index: summand.low})
+    overhang = None if length is None else length.substitute({summand.index_name: summand.low})
     if overhang is None or overhang.degree or not 0 < overhang.constant <= MAX_OVERHANG:
         return swapped(goal, summand.term)
     first = add(*[body_at(inner, add(low, j)) for j in range(int(overhang.constant))])

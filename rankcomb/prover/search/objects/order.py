@@ -5,24 +5,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Form, Normaliser
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.search import sum_tactics
 from rankcomb.prover.search.objects import (
     calls,
-    cases,
     combinations,
+    entry_cases,
     exponents,
     facts,
     guessed_values,
     recursion,
     rewrite_rules,
-    shifts,
+    shifted_goals,
     summands,
 )
-from rankcomb.prover.search.state import Attempt, Final, SearchState
+from rankcomb.prover.search.state import Attempt, LastAttempt, SearchState
 from rankcomb.prover.search.tactics import Proof, by_case, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
 from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand, interior, open_sides
@@ -70,7 +69,7 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
 def _with_values(search: SearchState, goal: Goal, present: list[Term]) -> Iterator[Attempt]:
     if known := calls.known_calls(goal, present, inductively=search.focus is not None):
         attempt = partial(calls.with_known_calls, goal, known, replace(search, has_used_a_fact=True).finish)
-        yield Final(attempt) if all(value == ZERO for value, _ in known.values()) else attempt
+        yield LastAttempt(attempt) if all(value == ZERO for value, _ in known.values()) else attempt
     elif case := calls.case_for_a_value(goal, present, inductively=search.focus is not None):
         yield partial(by_case, goal, case, search.solve)
 
@@ -85,15 +84,15 @@ def simplifications(search: SearchState, goal: Goal, form: Form) -> Iterator[Att
     if has_lemmas:  # before the definitions change what a lemma speaks of
         yield from with_facts(search, goal, form)
     if step := calls.plain_definition(goal):
-        yield Final(partial(calls.without_plain_definition, goal, step, search.solve))
+        yield LastAttempt(partial(calls.without_plain_definition, goal, step, search.solve))
     if fixed := calls.fixed_entry(goal):
-        yield Final(partial(calls.with_fixed_entry, goal, *fixed, search.solve))
+        yield LastAttempt(partial(calls.with_fixed_entry, goal, *fixed, search.solve))
     # A case that an expansion needs would narrow the hypothesis of the induction that the user asks for.
     due = [] if search.first_variable(goal) else calls_to_expand(form, goal.region)
     if calls.divides_by(form, due):
-        yield Final(partial(calls.without_denominators, goal, search.finish))
+        yield LastAttempt(partial(calls.without_denominators, goal, search.finish))
     if due:
-        yield Final(partial(calls.expanded, goal, due, search.finish))
+        yield LastAttempt(partial(calls.expanded, goal, due, search.finish))
     if search.standardises:
         yield from _standard_sums(search, goal)
     if not has_lemmas:
@@ -136,10 +135,10 @@ def inner_cases(search: SearchState, goal: Goal) -> Iterator[Attempt]:
 
 def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
     ranges = ranges_in(form)
-    groups = list(shifts.hardest_sums(goal, form, normaliser))
+    groups = list(shifted_goals.hardest_sums(goal, form, normaliser))
     if ranges:
         yield from _without_induction(search, goal, form, normaliser, groups)
-    yield partial(cases.by_values_of_an_entry, goal, search.solve)
+    yield partial(entry_cases.by_values_of_an_entry, goal, search.solve)
     later = _detours(search, goal, form, normaliser)
     if search.may_induct:
         later = itertools.chain(_inner_values(search, goal), _inductions(search, goal, form, groups), later)
@@ -163,11 +162,15 @@ def _standard_sums(search: SearchState, goal: Goal) -> Iterator[Attempt]:
     for summand in summands.summands_of(goal):
         if mentions(summand.body, "call", "entry", "sum"):
             if parts := summands.separated(summand):
-                yield Final(partial(summands.as_parts, goal, summand, parts, search.solve, search.solve))
+                yield LastAttempt(
+                    partial(summands.as_parts, goal, summand, parts, search.solve, search.solve)
+                )
             if step := summands.standard_index(summand):
-                yield Final(partial(take, goal, step, search.solve))
+                yield LastAttempt(partial(take, goal, step, search.solve))
             supported = partial(summands.supported_part, summand)
-            yield Final(partial(summands.rewritten, goal, summand, supported, search.solve, search.solve))
+            yield LastAttempt(
+                partial(summands.rewritten, goal, summand, supported, search.solve, search.solve)
+            )
 
 
 def _without_induction(
@@ -187,11 +190,11 @@ def _without_induction(
         if term.op == "sum" or not (search.keep_products or mentions(term, "call", "entry")):
             yield partial(sum_tactics.prepare, goal, term, finish, search.induct_on_limit)
     for summand in summands.summands_of(goal):
-        plainer = cases.chosen_branches if summand.term.op == "product" else cases.zero_throughout
+        plainer = entry_cases.chosen_branches if summand.term.op == "product" else entry_cases.zero_throughout
         yield partial(summands.rewritten, goal, summand, partial(plainer, summand), solve, solve)
     for parts_together in groups:
         yield partial(summands.by_symmetry, goal, parts_together, solve)
-        yield partial(shifts.by_parts, goal, parts_together, finish)
+        yield partial(shifted_goals.by_parts, goal, parts_together, finish)
 
 
 def _inductions(
@@ -205,20 +208,21 @@ def _inductions(
     yield from along * is_led
     for parts in [] if search.inductions else groups[:1]:
         if any(map(exponents.moving_power, parts)):
-            for shift, *_ in shifts.shift_sets(goal, form, 1, first):
+            for shift, *_ in shifted_goals.shift_sets(goal, form, 1, first):
                 yield partial(exponents.by_lower_exponent, goal, parts, shift, search.solve, solve, finish)
-    for order in range(1, 1 + (shifts.MAX_ORDER if groups else shifts.MAX_ORDER_WITHOUT_SUMS)):
-        sets = list(shifts.shift_sets(goal, form, order, first))
-        yield from (partial(shifts.by_relation, goal, each, solve, finish) for each in sets)
+    for order in range(1, 1 + (shifted_goals.MAX_ORDER if groups else shifted_goals.MAX_ORDER_WITHOUT_SUMS)):
+        sets = list(shifted_goals.shift_sets(goal, form, order, first))
+        yield from (partial(shifted_goals.by_relation, goal, each, solve, finish) for each in sets)
         for parts in groups[:1]:
             yield from (
-                partial(shifts.by_creative_telescoping, goal, parts, each, solve, finish) for each in sets
+                partial(shifted_goals.by_creative_telescoping, goal, parts, each, solve, finish)
+                for each in sets
             )
     yield from along * (not is_led)
-    for shift, *others in shifts.shift_sets(goal, form, 1, first):
+    for shift, *others in shifted_goals.shift_sets(goal, form, 1, first):
         if not others and not (search.focus == NO_RECURSION and _is_as_before(search, goal)):
             yield partial(
-                shifts.by_step_back,
+                shifted_goals.by_step_back,
                 goal,
                 shift,
                 solve,

@@ -4,10 +4,8 @@ import contextlib
 from collections.abc import Iterator
 from functools import partial
 
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import Form, Normaliser, body_at
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import lower_bound
@@ -133,10 +131,12 @@ def by_definition(goal: Goal, form: Form, solve: Tactic) -> Proof | None:
     alone = list(filter(recurs_through_a_sum, calls_in(form)))
     for summand in summands_of(goal) if any(map(recurs_through_a_sum, subterms(goal.expression))) else ():
         with contextlib.suppress(StopIteration):
-            last = Term("sum", summand.body, sym(summand.index), summand.high.term(), summand.high.term())
+            last = Term(
+                "sum", summand.body, sym(summand.index_name), summand.high.term(), summand.high.term()
+            )
             term = next(filter(recurs_through_a_sum, calls_in(Normaliser(goal.region).form(last))))
             if summand.term.op == "sum" and goal.region.decide(summand.high - summand.low):
-                rest = call("sum", summand.body, sym(summand.index), summand.low, summand.high - 1)
+                rest = call("sum", summand.body, sym(summand.index_name), summand.low, summand.high - 1)
                 step = make_step("replace", term=summand.term, by=add(rest, body_at(last, summand.high)))
                 # A last term that the goal also has alone may just cancel.
                 if not alone or term in alone:

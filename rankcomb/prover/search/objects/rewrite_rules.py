@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.goals import Fact, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import Normaliser, body_at
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.kernel.rules.steps import exchange
 from rankcomb.prover.search.objects.calls import outer_parts

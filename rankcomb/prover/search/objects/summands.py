@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import Normaliser, body_at
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules import apply_step
@@ -36,14 +35,14 @@ class Summand(NamedTuple):
     """A sum or product with its index named apart, and the region in which that index runs."""
 
     term: Term
-    index: str
+    index_name: str
     body: Term
     low: Polynomial
     high: Polynomial
     region: Region
 
     def with_body(self, body: Term) -> Term:
-        return call(self.term.op, body, sym(self.index), self.low, self.high)
+        return call(self.term.op, body, sym(self.index_name), self.low, self.high)
 
 
 def summands_of(goal: Goal) -> Iterator[Summand]:
@@ -69,7 +68,9 @@ def as_parts(
         pair = summand.term, sums[0], summand.low, summand.high
         return take(goal, step, suggested(lambda side: factorwise(side, *pair, solve)), then)
     weights = (ONE, *[mul(-1, weight) for weight, _ in parts])
-    termwise = Telescoping((summand.term, *sums), weights, summand.index, summand.low, summand.high, ZERO)
+    termwise = Telescoping(
+        (summand.term, *sums), weights, summand.index_name, summand.low, summand.high, ZERO
+    )
     return take(goal, step, suggested(lambda side: take(side, termwise.step(inherit=True), solve)), then)
 
 
@@ -80,14 +81,14 @@ def rewritten(
     try:
         body = new_body()
     except NeedsCase as need:
-        return take(goal, case_in_range(summand.term, goal.region, summand.index, need), then)
+        return take(goal, case_in_range(summand.term, goal.region, summand.index_name, need), then)
     return None if body is None else as_parts(goal, summand, [(ONE, body)] * (body != ZERO), solve, then)
 
 
 def separated(summand: Summand) -> list[tuple[Term, Term]] | None:
     """The summand as a sum of (a factor free of the index) times (the rest); None if that changes nothing."""
     groups: dict[str, tuple[list[Term], Term]] = {}
-    parts = list(itertools.islice(_parts(summand.body, summand.index), MAX_PARTS + 1))
+    parts = list(itertools.islice(_parts(summand.body, summand.index_name), MAX_PARTS + 1))
     for outside, inside in parts:
         groups.setdefault(fingerprint(inside), ([], inside))[0].append(outside)
     found = [(add(*weights), inside) for weights, inside in groups.values()]
@@ -125,19 +126,19 @@ def _parts(term: Term, index: str) -> Iterator[tuple[Term, Term]]:
 
 def standard_index(summand: Summand) -> dict[str, Any] | None:
     """The change of index that makes the index itself the argument of the first call or entry."""
-    k = Polynomial.of(summand.index)
+    k = Polynomial.of(summand.index_name)
     places = [
         (part.value.name, place)
         for part in outer_parts(summand.body)
         if part.op in ("call", "entry")
         for arg in part.args[::-1]
-        if (place := as_polynomial(arg)) and place.slope(summand.index) in (1, -1)
+        if (place := as_polynomial(arg)) and place.slope(summand.index_name) in (1, -1)
     ]
     own = [place for name, place in places if name == min(name for name, _ in places)]
     if not own or k in own:
         return None
-    place = min(own, key=lambda p: (p.slope(summand.index) != 1, len(p.terms), p.constant))
-    is_reversed = place.slope(summand.index) == -1
+    place = min(own, key=lambda p: (p.slope(summand.index_name) != 1, len(p.terms), p.constant))
+    is_reversed = place.slope(summand.index_name) == -1
     return make_step(
         "reindex", sum=summand.term, offset=place + k if is_reversed else k - place, reverse=is_reversed
     )
@@ -156,7 +157,7 @@ def supported_part(summand: Summand) -> Term | None:
                 return ZERO
             if (
                 len(doubts) == 1
-                and doubts[0].slope(summand.index)
+                and doubts[0].slope(summand.index_name)
                 and not summand.region.holds(-doubts[0] + THIN)
             ):
                 long_stretches.append(doubts[0])
@@ -173,7 +174,7 @@ def with_uniform_inner_sums(summand: Summand) -> Term | None:
             Normaliser(inner.region).form(inner.body)
         except NeedsCase as need:
             try:
-                return apply_step(goal, case_in_range(inner.term, goal.region, inner.index, need))[
+                return apply_step(goal, case_in_range(inner.term, goal.region, inner.index_name, need))[
                     0
                 ].expression
             except Rejected as refusal:

@@ -13,7 +13,7 @@ from flint import nmod_mat
 from rankcomb.prover.kernel.field import Ratio, constant
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.summation.exponentials import Characteristic
-from rankcomb.prover.summation.fitting.samples import SPARE_EQUATIONS, Samples, named, relation
+from rankcomb.prover.summation.fitting.sampling import SPARE_EQUATIONS, Samples, named, relation
 from rankcomb.prover.summation.linear_algebra import cleared, null_vector
 from rankcomb.prover.summation.rebuilding import ratio_term
 from rankcomb.symbolic.algebra import add, call, mul, power, substitute

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import body_at
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.summation.closed_sums import close_ranges

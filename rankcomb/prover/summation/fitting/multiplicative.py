@@ -9,7 +9,7 @@ from functools import cache
 
 from rankcomb.prover.kernel.field import Ratio, constant
 from rankcomb.prover.points import Point
-from rankcomb.prover.summation.fitting.samples import SPARE_EQUATIONS, Samples, named, relation
+from rankcomb.prover.summation.fitting.sampling import SPARE_EQUATIONS, Samples, named, relation
 from rankcomb.prover.summation.rebuilding import ratio_term
 from rankcomb.symbolic.algebra import add, call, div, mul, power
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from rankcomb.prover.kernel.definedness import require_defined, require_number
-from rankcomb.prover.kernel.definitions import ABBREVIATIONS, RECURSIONS, apply_equation
+from rankcomb.prover.kernel.built_ins import ABBREVIATIONS, RECURSIONS, apply_equation
+from rankcomb.prover.kernel.certificate_terms import read_defined, read_polynomial, read_term
 from rankcomb.prover.kernel.goals import IS_INTEGER, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.reading import read_defined, read_polynomial, read_term
+from rankcomb.prover.kernel.normal import Normaliser, require_defined, require_number
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules.steps import Step, exchange, inherited

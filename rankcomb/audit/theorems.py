@@ -16,7 +16,7 @@ from rankcomb.audit.results import Figure, Result, Status, counted
 from rankcomb.progress import track
 
 if TYPE_CHECKING:
-    from rankcomb.prover.verdict import Verdict
+    from rankcomb.prover import Verdict
 
 
 def prove_all(blank: Result, claims: Sequence[tuple[Any, Any]], options: dict[str, Any]) -> Result:

@@ -13,13 +13,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.refusals import check_time
-from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.search.tactics import Proof, Stuck, Tactic
-from rankcomb.prover.summation.rebuilding import simplified
+from rankcomb.prover.kernel import Goal, Region, check_time
+from rankcomb.prover.search import Proof, Stuck, Tactic
+from rankcomb.prover.summation import simplified
 from rankcomb.statistics.formulas.abstraction import Abstraction
-from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, Rule, by_induction, i, j, m, r
+from rankcomb.statistics.formulas.power_sums import Lemma, N, Recursion, Rule, by_induction, i, j, m, r
 from rankcomb.symbolic.algebra import call, div, mul, substitute
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import ONE, Term

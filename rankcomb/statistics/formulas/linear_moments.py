@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterator, Mapping
 from math import comb
 
-from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, Rule, by_induction, i, j, k, m, r
+from rankcomb.statistics.formulas.power_sums import Lemma, N, Recursion, Rule, by_induction, i, j, k, m, r
 from rankcomb.symbolic.algebra import Operand, add, call, div, mul, power, substitute
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import ZERO, Term

@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Sequence
 
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.prover.companions import MAX_PARTS, partitions_definition
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.series import SeriesReader
 from rankcomb.prover.kernel.values import Undefined
 from rankcomb.prover.points import Point, quick_value
-from rankcomb.prover.statements import Statement
+from rankcomb.prover.reading.companions import MAX_PARTS, partitions_definition
+from rankcomb.prover.reading.statements import Statement
 from rankcomb.symbolic.algebra import substitute_verbatim
 from rankcomb.symbolic.definitions import Definitions
 from rankcomb.symbolic.parser import Head

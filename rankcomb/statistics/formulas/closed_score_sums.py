@@ -4,13 +4,11 @@ import contextlib
 from math import comb
 
 from rankcomb.derive.sums.closed_forms import candidates
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.refusals import Rejected
-from rankcomb.prover.search.strategy import Search
-from rankcomb.prover.search.tactics import Proof, Stuck, take
-from rankcomb.prover.statements import Statement
+from rankcomb.prover.kernel import Goal, Rejected
+from rankcomb.prover.reading import Statement
+from rankcomb.prover.search import Proof, Search, Stuck, take
 from rankcomb.statistics.formulas.following import Follower, telescoped
-from rankcomb.statistics.formulas.recursions import Lemma, N, i, j
+from rankcomb.statistics.formulas.power_sums import Lemma, N, i, j
 from rankcomb.symbolic.algebra import add, call, div, mul, power, sub, substitute
 from rankcomb.symbolic.terms import ONE, Term
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from rankcomb.errors import InputError
-from rankcomb.prover.kernel.definedness import require_defined
+from rankcomb.prover.kernel.normal import require_defined
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.symbolic.algebra import tidy

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from rankcomb.errors import InputError, TooLargeError, UnsupportedError
-from rankcomb.prover.drafts import Draft
 from rankcomb.prover.kernel.region import negation
-from rankcomb.prover.statements import Statement
+from rankcomb.prover.reading.drafts import Draft
+from rankcomb.prover.reading.statements import Statement
 from rankcomb.symbolic.definitions import bound, remarks_on_capture
 from rankcomb.symbolic.notations import remarks_on
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial

@@ -4,16 +4,16 @@ import contextlib
 import itertools
 from functools import lru_cache
 
-from rankcomb.prover.kernel.definedness import require_defined
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary
 from rankcomb.prover.kernel.field import constant
-from rankcomb.prover.kernel.reading import current_vocabulary
+from rankcomb.prover.kernel.normal import require_defined
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import Point, is_nonzero_at, region_points
 from rankcomb.prover.summation.fitting.additive import coefficients_over, fitted_sum
 from rankcomb.prover.summation.fitting.hints import hints_for
 from rankcomb.prover.summation.fitting.multiplicative import fitted_product
-from rankcomb.prover.summation.fitting.samples import SPARE_EQUATIONS, Samples, Spent
+from rankcomb.prover.summation.fitting.sampling import SPARE_EQUATIONS, Samples, Spent
 from rankcomb.prover.summation.linear_algebra import primitive_scale
 from rankcomb.prover.summation.rebuilding import ratio_term
 from rankcomb.prover.summation.spellings import shortest

@@ -2,9 +2,9 @@
 
 import contextlib
 
-from rankcomb.prover.kernel.definitions import unabbreviated
+from rankcomb.prover.kernel.built_ins import unabbreviated
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules.steps import exchange

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from flint import nmod_mat
 
+from rankcomb.prover.kernel.certificate_terms import current_vocabulary
 from rankcomb.prover.kernel.field import Field, Ratio, constant
-from rankcomb.prover.kernel.reading import current_vocabulary
 from rankcomb.prover.kernel.refusals import Rejected, check_time
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.values import Evaluator, Value

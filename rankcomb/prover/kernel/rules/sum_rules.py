@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
+from rankcomb.prover.kernel.certificate_terms import read_defined, read_integer
 from rankcomb.prover.kernel.goals import IS_NONNEGATIVE, IS_POSITIVE, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
-from rankcomb.prover.kernel.reading import read_defined, read_integer
+from rankcomb.prover.kernel.normal import Normaliser, body_at
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.rules.steps import (
     Step,

@@ -6,10 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from rankcomb.prover.kernel.field import constant
-from rankcomb.prover.kernel.forms import Form, Range, combine
 from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.ranges import body_at
+from rankcomb.prover.kernel.normal import Form, Normaliser, Range, body_at, combine
 from rankcomb.prover.kernel.refusals import NeedsCase, Sign
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.search.induction import MAX_BASE_CASES, directions, past_initial_values

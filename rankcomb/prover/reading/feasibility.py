@@ -6,9 +6,9 @@ from rankcomb.errors import InputError, TooLargeError, UnsupportedError
 from rankcomb.prover.kernel.refusals import OutOfTime, Rejected, TooBig, time_limit
 from rankcomb.prover.kernel.values import Evaluator
 from rankcomb.prover.points import stand_in_values
+from rankcomb.prover.reading.statements import Statement
+from rankcomb.prover.reading.termination import refuse_if_endless
 from rankcomb.prover.sequences import MAX_CONDITIONS
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.termination import refuse_if_endless
 from rankcomb.symbolic.polynomial import as_polynomial
 from rankcomb.symbolic.terms import RANGES, RELATIONS, Term, subterms
 

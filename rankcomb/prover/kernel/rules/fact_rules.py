@@ -3,7 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rankcomb.prover.kernel.definedness import (
+from rankcomb.prover.kernel.certificate_terms import (
+    read_defined,
+    read_integer,
+    read_name,
+    read_polynomial,
+    read_term,
+)
+from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_POSITIVE, IS_ZERO, Fact, Goal
+from rankcomb.prover.kernel.normal import (
     require_defined,
     require_integer,
     require_nonnegative,
@@ -11,8 +19,6 @@ from rankcomb.prover.kernel.definedness import (
     require_number,
     require_positive,
 )
-from rankcomb.prover.kernel.goals import IS_INTEGER, IS_NONNEGATIVE, IS_POSITIVE, IS_ZERO, Fact, Goal
-from rankcomb.prover.kernel.reading import read_defined, read_integer, read_name, read_polynomial, read_term
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.kernel.rules.steps import BY_SHAPE, Step, inherited, new_variable, require, side_property

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from rankcomb.errors import InputError, UnsupportedError
-from rankcomb.prover.drafts import Printed, listed, read_drafts, sympy_symbols
-from rankcomb.prover.feasibility import require_feasible
-from rankcomb.prover.kinds import integer_entries, settled
-from rankcomb.prover.series import spelled_out
-from rankcomb.prover.statements import Statement
-from rankcomb.prover.termination import with_statements
+from rankcomb.prover.reading.drafts import Printed, listed, read_drafts, sympy_symbols
+from rankcomb.prover.reading.feasibility import require_feasible
+from rankcomb.prover.reading.kinds import integer_entries, settled
+from rankcomb.prover.reading.series_terms import spelled_out
+from rankcomb.prover.reading.statements import Statement
+from rankcomb.prover.reading.termination import with_statements
 from rankcomb.symbolic.definitions import Definitions, bound, with_integer_arguments
 from rankcomb.symbolic.parser import parse_term
 from rankcomb.symbolic.terms import READINGS, RELATIONS, Term, may_divide, mentions, subterms

@@ -7,16 +7,11 @@ the choices so far are the digits of an integer u in base N, and `left` reads th
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.refusals import Sign
-from rankcomb.prover.search.objects.calls import outer_parts
-from rankcomb.prover.search.objects.summands import Summand, separated
-from rankcomb.prover.search.tactics import Proof, Tactic, by_case, make_step, take
-from rankcomb.prover.summation.rebuilding import simplified
-from rankcomb.prover.summation.telescoping import ranges_in
+from rankcomb.prover.kernel import Goal, Normaliser, Sign
+from rankcomb.prover.search import Proof, Summand, Tactic, by_case, make_step, outer_parts, separated, take
+from rankcomb.prover.summation import ranges_in, simplified
 from rankcomb.statistics.formulas.following import Follower, expanded_within, in_turn, telescoped
-from rankcomb.statistics.formulas.recursions import Lemma, N, Recursion, Rule, i, j, k, r
+from rankcomb.statistics.formulas.power_sums import Lemma, N, Recursion, Rule, i, j, k, r
 from rankcomb.symbolic.algebra import Operand, add, call, mul, power, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import ONE, Family, Term, rewrite, sym

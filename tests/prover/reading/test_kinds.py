@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import rankcomb as rc
-from rankcomb.prover.claims import read_claim
+from rankcomb.prover.reading.claims import read_claim
 
 
 @pytest.mark.parametrize(

@@ -4,59 +4,54 @@ An exponent is written in the binomial basis, where an integer-valued polynomial
 coefficients. So q^(k(k+1)/2) is q^C(k,2) * q^k, and no root of q ever arises.
 """
 
-from typing import TYPE_CHECKING
-
-from rankcomb.prover.kernel import definedness
 from rankcomb.prover.kernel.field import Base, Ratio, factor, prime_factors
-from rankcomb.prover.kernel.forms import Atom, Form, Power
+from rankcomb.prover.kernel.normal.forms import Atom, Form, Power
+from rankcomb.prover.kernel.normal.interface import Context
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial
 from rankcomb.symbolic.terms import Term
 
-if TYPE_CHECKING:
-    from rankcomb.prover.kernel.normaliser import Normaliser
 
-
-def power(normaliser: "Normaliser", term: Term) -> Form | None:
+def power(context: Context, term: Term) -> Form | None:
     base_term = term.args[0]
-    exponent = normaliser.integer(term.args[1])
+    exponent = context.integer(term.args[1])
     if exponent is None:
         return None
-    if base_term.op == "sym" and base_term.value not in normaliser.region.variables:
-        return _irreducible_power(normaliser, base_term.value, exponent)
-    base = normaliser.form(base_term)
+    if base_term.op == "sym" and base_term.value not in context.region.variables:
+        return _irreducible_power(context, base_term.value, exponent)
+    base = context.form(base_term)
     if not exponent.degree and exponent.constant >= 0:
         return base ** int(exponent.constant)
     if not base:
         if not exponent.degree:
             raise Rejected(f"{base_term} is zero")
         # The power is defined, so its exponent is not negative.
-        return Form.of(0 if normaliser.region.decide(exponent - 1) else 1)
+        return Form.of(0 if context.region.decide(exponent - 1) else 1)
     if len(base.terms) > 1:
-        normaliser.without_signs(base)
-        base = Form.of(normaliser.opaque(base_term))
+        context.without_signs(base)
+        base = Form.of(context.opaque(base_term))
     if not exponent.degree:
         return base ** int(exponent.constant)
     try:
         # b^(m+n) = b^m * b^n fails at b = 0 when m or n is negative.
-        definedness.require_nonzero(base_term, normaliser.region)
+        context.require(base_term, nonzero=True)
     except MayFail as doubt:
         if doubt.case is not None:
             raise NeedsCase(doubt.case) from None
         return None
     ((atoms, ratio),) = base.terms.items()
-    result = _ratio_power(normaliser, ratio, exponent)
+    result = _ratio_power(context, ratio, exponent)
     for atom, times in atoms:
         if isinstance(atom.meaning, Power):
             combined = exponent * basis_polynomial(atom.meaning.basis) * times
-            result *= _irreducible_power(normaliser, atom.meaning.base, combined)
+            result *= _irreducible_power(context, atom.meaning.base, combined)
         else:
-            result *= _irreducible_power(normaliser, atom, exponent * times)
+            result *= _irreducible_power(context, atom, exponent * times)
     return result
 
 
-def _ratio_power(normaliser: "Normaliser", ratio: Ratio, exponent: Polynomial) -> Form:
-    exponents, rest = normaliser.field.exponents(ratio)
+def _ratio_power(context: Context, ratio: Ratio, exponent: Polynomial) -> Form:
+    exponents, rest = context.field.exponents(ratio)
     parts: list[tuple[Base | Ratio, Polynomial]] = list(exponents.items())
     for sign, polynomial in ((1, rest.num), (-1, rest.den)):
         if polynomial.is_one():
@@ -67,20 +62,20 @@ def _ratio_power(normaliser: "Normaliser", ratio: Ratio, exponent: Polynomial) -
         parts += [(Ratio(part), Polynomial.of(sign * times)) for part, times in factors]
     result = Form.of(1)
     for base, multiple in parts:
-        result *= _irreducible_power(normaliser, base, exponent * multiple)
+        result *= _irreducible_power(context, base, exponent * multiple)
     return result
 
 
-def _irreducible_power(normaliser: "Normaliser", base: Base | Ratio | Atom, exponent: Polynomial) -> Form:
+def _irreducible_power(context: Context, base: Base | Ratio | Atom, exponent: Polynomial) -> Form:
     is_sign = isinstance(base, int) and base == -1
     result = Form.of(1)
     for basis, times in exponent.in_binomial_basis().items():
         if not basis:
-            part = Form.of(normaliser.field.base(base) if isinstance(base, str | int) else base)
+            part = Form.of(context.field.base(base) if isinstance(base, str | int) else base)
         elif len(basis) == 1 and isinstance(base, str | int) and not is_sign:
-            part = Form.of(normaliser.field.variable(base, basis[0]))
+            part = Form.of(context.field.variable(base, basis[0]))
         else:
             meaning = Power(base, basis)
-            part = Form.of(normaliser.atom(meaning, meaning))
+            part = Form.of(context.atom(meaning, meaning))
         result *= part ** (int(times) % 2 if is_sign else int(times))
     return result

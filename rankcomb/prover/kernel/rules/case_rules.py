@@ -1,9 +1,9 @@
 """Rules that close a goal, or part its region into cases."""
 
+from rankcomb.prover.kernel.certificate_terms import read_integer, read_polynomial
 from rankcomb.prover.kernel.field import Ratio
 from rankcomb.prover.kernel.goals import IS_INTEGER, IS_POSITIVE, IS_ZERO, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
-from rankcomb.prover.kernel.reading import read_integer, read_polynomial
+from rankcomb.prover.kernel.normal import Normaliser
 from rankcomb.prover.kernel.refusals import Rejected, Residues, Sign
 from rankcomb.prover.kernel.region import branches
 from rankcomb.prover.kernel.rules.steps import BY_SHAPE, Step, modulus_of, new_variable, require, variable_of

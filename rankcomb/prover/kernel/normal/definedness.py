@@ -8,12 +8,12 @@ import contextlib
 from collections.abc import Callable
 from functools import lru_cache
 
-from rankcomb.prover.kernel import normaliser as normal
-from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
-from rankcomb.prover.kernel.forms import Power
+from rankcomb.prover.kernel.built_ins import ABBREVIATIONS, unabbreviated
+from rankcomb.prover.kernel.normal.builder import FormBuilder
+from rankcomb.prover.kernel.normal.forms import Power
+from rankcomb.prover.kernel.normal.zeros import is_nonnegative, require_no_zero
 from rankcomb.prover.kernel.refusals import MayFail, NeedsCase, Rejected, Sign, check_time
 from rankcomb.prover.kernel.region import Region, branches
-from rankcomb.prover.kernel.zeros import is_nonnegative, require_no_zero
 from rankcomb.symbolic.algebra import Operand, add, as_term, mul, sub, substitute_verbatim
 from rankcomb.symbolic.polynomial import Polynomial
 from rankcomb.symbolic.terms import MINUS_ONE, RANGES, READINGS, SIGNATURES, Term, fresh_name, sym
@@ -37,6 +37,13 @@ _KEEP_INTEGERS = (
     "f",
     "g",
 )
+
+
+class Normaliser(FormBuilder):
+    """Forms ask what is defined, and that asks for forms: this is where the two meet."""
+
+    def require(self, term: Term, nonzero: bool = False) -> None:
+        (require_nonzero if nonzero else require_defined)(term, self.region)
 
 
 def _by_cases(check: Callable[[Term, Region], None]) -> Callable[[Term, Region], None]:
@@ -68,7 +75,7 @@ def inside(term: Term, region: Region) -> tuple[Term, Region, str]:
     """The body of a sum or product, a region that covers its range, and the name of its index there."""
     body, index, low, high = term.args
     name = fresh_name(region.variables | term.free, index.value)
-    variable, normaliser = Polynomial.of(name), normal.Normaliser(region)
+    variable, normaliser = Polynomial.of(name), Normaliser(region)
     lowest, highest = normaliser.polynomial(low), normaliser.polynomial(high)
     limits = [*([variable - lowest] if lowest else []), *([highest - variable] if highest else [])]
     body = body if name == index.value else substitute_verbatim(body, {index.value: variable})
@@ -154,7 +161,7 @@ def _q_factor(start: Term, base: Term, j: Term) -> Term:
 
 
 def _branches(term: Term, region: Region) -> tuple[Term, ...]:
-    truth = normal.Normaliser(region).truth(term.args[0])
+    truth = Normaliser(region).truth(term.args[0])
     if truth is None and term.args[0].op == ">=" and _sign(sub(*term.args[0].args), region) >= 0:
         truth = True
     return term.args[1:] if truth is None else (term.args[1 if truth else 2],)
@@ -171,7 +178,7 @@ def _require_power(term: Term, region: Region) -> None:
         return None if exponent.value >= 0 else require_nonzero(base, region)
     with contextlib.suppress(MayFail):
         return require_nonzero(base, region)
-    polynomial = normal.Normaliser(region).polynomial(exponent)
+    polynomial = Normaliser(region).polynomial(exponent)
     if polynomial is None:
         return require_nonnegative(exponent, region)
     if not is_nonnegative(polynomial, region) and not region.decide(polynomial):
@@ -180,7 +187,7 @@ def _require_power(term: Term, region: Region) -> None:
 
 @_by_cases
 def require_nonnegative(term: Term, region: Region) -> None:
-    polynomial = normal.Normaliser(region).polynomial(term)
+    polynomial = Normaliser(region).polynomial(term)
     if not (polynomial is not None and is_nonnegative(polynomial, region)) and _sign(term, region) < 0:
         raise MayFail(f"{term} may be negative", None if polynomial is None else region.open_case(polynomial))
 
@@ -191,7 +198,7 @@ def require_integer(term: Term, region: Region) -> None:
     if term.is_integer or term.op in ("sym", "entry", "floor", "ceiling", "factorial"):
         return
     try:
-        if normal.Normaliser(region).integer(term) is not None:
+        if Normaliser(region).integer(term) is not None:
             return
     except NeedsCase:
         raise
@@ -243,7 +250,7 @@ def require_nonzero(term: Term, region: Region) -> None:
 def _require_nonzero_form(term: Term, region: Region) -> None:
     if term.op == "num" and term.value:
         return
-    normaliser = normal.Normaliser(region)
+    normaliser = Normaliser(region)
     form = normaliser.form(term)
     if len(form.terms) > 1:
         normaliser.without_signs(form)
@@ -270,7 +277,7 @@ def _sign(term: Term, region: Region) -> int:
     op, args = term.op, term.args
     if (op == "sym" and term.value not in region.variables) or (op == "entry" and not term.value.is_integer):
         return 1
-    polynomial = normal.Normaliser(region).polynomial(term) if term.free <= region.variables else None
+    polynomial = Normaliser(region).polynomial(term) if term.free <= region.variables else None
     if polynomial is not None and is_nonnegative(polynomial, region):
         return int(is_nonnegative(polynomial.cleared() - 1, region))
     if op in ("add", "mul", "If"):
@@ -281,7 +288,7 @@ def _sign(term: Term, region: Region) -> int:
         return max(sign, 0) if args[1].is_integer and args[1].value % 2 == 0 else sign
     if op in ("binomial", "qbinomial", "f"):
         known = _sign(args[0], region) >= 0 and (op == "binomial" or _sign(args[2], region) > 0)
-        top = normal.Normaliser(region).polynomial(args[0])
+        top = Normaliser(region).polynomial(args[0])
         if not known or top is None or not top.is_integer_valued():
             return -1
         return int(all(_sign(part, region) >= 0 for part in (args[1], sub(args[0], args[1]))))
@@ -311,7 +318,7 @@ def _sign_throughout(term: Term, region: Region) -> int:
 def _sign_of_call(term: Term, region: Region) -> int:
     if all(_sign(value, region) > 0 for value in _values_passed(term)):
         for sign, conditions in term.value.signs.items():
-            places = [normal.Normaliser(region).polynomial(term.value.at(c, term)) for c in conditions]
+            places = [Normaliser(region).polynomial(term.value.at(c, term)) for c in conditions]
             if all(place is not None and region.decide(place) for place in places):
                 return sign
     return -1

@@ -11,10 +11,11 @@ from collections.abc import Callable
 from functools import reduce
 from operator import add, mul
 
-from rankcomb.prover.kernel import ladders, powers, ranges
-from rankcomb.prover.kernel.definitions import ABBREVIATIONS, unabbreviated
+from rankcomb.prover.kernel.built_ins import ABBREVIATIONS, unabbreviated
 from rankcomb.prover.kernel.field import Field, Ratio, constant
-from rankcomb.prover.kernel.forms import Atom, Form, Meaning, Opaque, Power
+from rankcomb.prover.kernel.normal import ladders, powers, sums_and_products
+from rankcomb.prover.kernel.normal.forms import Atom, Form, Meaning, Opaque, Power
+from rankcomb.prover.kernel.normal.interface import Context
 from rankcomb.prover.kernel.refusals import NeedsCase, Rejected, Residues, check_time
 from rankcomb.prover.kernel.region import Region, negation, residues_for
 from rankcomb.prover.kernel.values import Evaluator
@@ -23,8 +24,8 @@ from rankcomb.symbolic.polynomial import Entry, Polynomial, as_polynomial
 from rankcomb.symbolic.terms import Term
 
 
-class Normaliser:
-    """Forms from one normaliser share their atoms, and only they can be combined."""
+class FormBuilder(Context):
+    """Forms from one builder share their atoms, and only they can be combined."""
 
     def __init__(self, region: Region) -> None:
         self.region = region
@@ -44,7 +45,6 @@ class Normaliser:
         return self.forms[term]
 
     def atom(self, meaning: Meaning, name: object = None) -> Atom:
-        """A new atom, or the one already known by `name`."""
         if name in self._named:
             return self._named[name]
         self.atoms.append(Atom(len(self.atoms), meaning))
@@ -56,7 +56,6 @@ class Normaliser:
         return self.atom(Opaque(term), fingerprint(term))
 
     def without_signs(self, form: Form) -> Form:
-        """`form` itself, or a request for the parity that settles a (-1)^n in it."""
         for atom in form.atoms():
             if atom.is_sign and isinstance(atom.meaning, Power):
                 raise NeedsCase(Residues(atom.meaning.basis[0], 2))
@@ -73,7 +72,6 @@ class Normaliser:
         return None if ratio is None else self.field.to_polynomial(ratio)
 
     def integer(self, term: Term) -> Polynomial | None:
-        """Like `polynomial`, for a term in an integer's place: the result is an integer at all points."""
         polynomial = self.polynomial(term)
         if polynomial is None:
             return None
@@ -96,51 +94,51 @@ class Normaliser:
         return self.region.decide(larger if condition.op.endswith("=") else negation(-larger))
 
 
-def _symbol(normaliser: Normaliser, term: Term) -> Form:
-    if term.value in normaliser.region.variables:
-        return Form.of(normaliser.field.variable(None, term.value))
-    return Form.of(normaliser.field.variable(term.value, None))
+def _symbol(builder: FormBuilder, term: Term) -> Form:
+    if term.value in builder.region.variables:
+        return Form.of(builder.field.variable(None, term.value))
+    return Form.of(builder.field.variable(term.value, None))
 
 
-def _floor(normaliser: Normaliser, term: Term) -> Form | None:
-    polynomial = normaliser.polynomial(term.args[0])
+def _floor(builder: FormBuilder, term: Term) -> Form | None:
+    polynomial = builder.polynomial(term.args[0])
     if polynomial is None:
-        return _floor_of_quotient(normaliser, term.args[0])
+        return _floor_of_quotient(builder, term.args[0])
     if case := residues_for(polynomial):
         raise NeedsCase(case)
     whole = polynomial - polynomial.constant + math.floor(polynomial.constant)
-    return Form.of(normaliser.field.from_polynomial(whole))
+    return Form.of(builder.field.from_polynomial(whole))
 
 
-def _floor_of_quotient(normaliser: Normaliser, argument: Term) -> Form | None:
+def _floor_of_quotient(builder: FormBuilder, argument: Term) -> Form | None:
     """floor((q*m + r)/m) is q + floor(r/m), and that floor is 0 or -1 where r is small."""
-    ratio, region = normaliser.ratio(argument), normaliser.region
+    ratio, region = builder.ratio(argument), builder.region
     if ratio is None:
         return None
     whole, remainder = map(Ratio, divmod(ratio.num, ratio.den))
-    q, r, m = map(normaliser.field.to_polynomial, (whole, remainder, Ratio(ratio.den)))
+    q, r, m = map(builder.field.to_polynomial, (whole, remainder, Ratio(ratio.den)))
     if q is None or r is None or m is None:
         return None
     for value in (0, -1):
         if region.holds(r - m * value) and region.holds(m * (value + 1) - r - 1):
             return Form.of(whole + value)
     if region.holds(m - 1) and remainder.num.leading_coefficient() < 0:  # floor(r/m) + floor((-1 - r)/m) = -1
-        return Form.of(whole - 1) - Form.of(normaliser.opaque(call("floor", div(-r - 1, m))))
-    return Form.of(whole) + Form.of(normaliser.opaque(call("floor", div(r, m))))
+        return Form.of(whole - 1) - Form.of(builder.opaque(call("floor", div(-r - 1, m))))
+    return Form.of(whole) + Form.of(builder.opaque(call("floor", div(r, m))))
 
 
-def _entry(normaliser: Normaliser, term: Term) -> Form | None:
-    indices = [index for arg in term.args if (index := normaliser.integer(arg)) is not None]
+def _entry(builder: FormBuilder, term: Term) -> Form | None:
+    indices = [index for arg in term.args if (index := builder.integer(arg)) is not None]
     if len(indices) < len(term.args):
         return None
     entry = Entry(term.value, tuple(indices))
-    return Form.of(normaliser.field.variable(*((None, entry) if term.value.is_integer else (entry, None))))
+    return Form.of(builder.field.variable(*((None, entry) if term.value.is_integer else (entry, None))))
 
 
-def _call(normaliser: Normaliser, term: Term) -> Form:
+def _call(builder: FormBuilder, term: Term) -> Form:
     """An atom, named by its arguments; or its value, where that is a number."""
     args = [
-        normaliser.integer(a) if kind == "i" else None for kind, a in zip(term.kinds, term.args, strict=True)
+        builder.integer(a) if kind == "i" else None for kind, a in zip(term.kinds, term.args, strict=True)
     ]
     term = term.with_args(
         old if new is None else new.term() for old, new in zip(term.args, args, strict=True)
@@ -150,19 +148,19 @@ def _call(normaliser: Normaliser, term: Term) -> Form:
             value = Evaluator(()).value(term, {})
             if not isinstance(value, Ratio):
                 return Form.of(constant(value))
-    return Form.of(normaliser.opaque(term))
+    return Form.of(builder.opaque(term))
 
 
-def _conditional(normaliser: Normaliser, term: Term) -> Form | None:
-    truth = normaliser.truth(term.args[0])
-    return None if truth is None else normaliser.form(term.args[1 if truth else 2])
+def _conditional(builder: FormBuilder, term: Term) -> Form | None:
+    truth = builder.truth(term.args[0])
+    return None if truth is None else builder.form(term.args[1 if truth else 2])
 
 
-_RULES: dict[str, Callable[[Normaliser, Term], Form | None]] = {
+_RULES: dict[str, Callable[[FormBuilder, Term], Form | None]] = {
     "num": lambda _, term: Form.of(constant(term.value)),
     "sym": _symbol,
-    "add": lambda normaliser, term: reduce(add, map(normaliser.form, term.args)),
-    "mul": lambda normaliser, term: reduce(mul, map(normaliser.form, term.args)),
+    "add": lambda builder, term: reduce(add, map(builder.form, term.args)),
+    "mul": lambda builder, term: reduce(mul, map(builder.form, term.args)),
     "entry": _entry,
     "call": _call,
     "floor": _floor,
@@ -173,6 +171,6 @@ _RULES: dict[str, Callable[[Normaliser, Term], Form | None]] = {
     "rf": ladders.rising_factorial,
     "qbinomial": ladders.qbinomial,
     "qpochhammer": ladders.qpochhammer,
-    "sum": ranges.sum_or_product,
-    "product": ranges.sum_or_product,
+    "sum": sums_and_products.sum_or_product,
+    "product": sums_and_products.sum_or_product,
 }

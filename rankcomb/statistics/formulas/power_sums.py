@@ -5,14 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from rankcomb.prover.claims import read_statement
-from rankcomb.prover.kernel.definedness import require_defined
-from rankcomb.prover.kernel.goals import Goal
-from rankcomb.prover.kernel.refusals import MayFail
-from rankcomb.prover.kernel.region import Region
-from rankcomb.prover.points import comparison
-from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, make_step, take
-from rankcomb.prover.statements import Statement
+from rankcomb.prover import comparison
+from rankcomb.prover.kernel import Goal, MayFail, Region, require_defined
+from rankcomb.prover.reading import Statement, read_statement
+from rankcomb.prover.search import Proof, Stuck, Tactic, make_step, take
 from rankcomb.statistics.formulas.following import Follower
 from rankcomb.symbolic.algebra import Operand, add, substitute
 from rankcomb.symbolic.definitions import Definitions, bound, equations_of

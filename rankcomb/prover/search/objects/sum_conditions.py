@@ -7,9 +7,8 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rankcomb.prover.kernel.forms import Form
 from rankcomb.prover.kernel.goals import IS_ZERO, Goal
-from rankcomb.prover.kernel.normaliser import Normaliser
+from rankcomb.prover.kernel.normal import Form, Normaliser
 from rankcomb.prover.kernel.refusals import Rejected
 from rankcomb.prover.kernel.rules import apply_step
 from rankcomb.prover.kernel.rules.steps import exchange
