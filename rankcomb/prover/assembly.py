@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rankcomb.prover.certificates import Part, write_certificate, written_part
-from rankcomb.prover.counterexamples import FIRST_LOOK, Examiner
+from rankcomb.prover.counterexamples import GLANCE, Examiner
 from rankcomb.prover.kernel.certificate import verify_certificate
 from rankcomb.prover.kernel.certificate_terms import reading_with
 from rankcomb.prover.kernel.goals import Fact, Goal, claim_goals
@@ -213,7 +213,7 @@ def proved_lemmas(
 def _proved_lemma(
     groundwork: Groundwork, statement: Statement, known: Part | None, uses: list[int], timeout: float
 ) -> _Proved:
-    if known is None and (failure := Examiner(statement).small_points(*FIRST_LOOK)):
+    if known is None and (failure := Examiner(statement).small_points(*GLANCE)):
         where = ", ".join(f"{name} = {value}" for name, value in {**failure.point, **failure.entries}.items())
         raise Stuck("it is false" + f" at {where}" * bool(where))
     try:

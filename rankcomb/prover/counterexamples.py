@@ -18,6 +18,7 @@ from rankcomb.symbolic.terms import mentions, subterms
 # How many small points to try, and for how many seconds: before the proof search, and after it fails.
 FIRST_LOOK = (60, 0.25)
 SECOND_LOOK = (200, 3.0)
+GLANCE = (20, 0.05)  # the same for a lemma, whose smallest counterexample is not asked for
 SECONDS_PER_FAR_POINT = 0.5
 SECONDS_FOR_FAR_POINTS = 2.5
 SECONDS_FOR_DOUBLING = 1.5

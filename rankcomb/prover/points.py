@@ -20,6 +20,7 @@ Point = dict[str, Any]  # integers by name, and perhaps sequences by key
 
 FAR = 10**30
 MAX_MISSES = 30_000
+SAMPLES_A_POINT = 6
 MAX_SEQUENCE_MISSES = 40
 
 
@@ -126,7 +127,6 @@ def region_points(region: Region) -> Iterator[Point]:
             return
 
 
-@lru_cache(maxsize=1 << 12)
 def _sequences_at(
     region: Region, names: frozenset[str], point: tuple[tuple[str, int], ...], seed: int
 ) -> Point | None:
@@ -136,6 +136,17 @@ def _sequences_at(
     conditions += [
         Term("for", *map(comparison, (a.polynomial, *a.guards)), value=a.indices) for a in region.assumptions
     ]
+    # A sample depends on the other variables only through the size of the point.
+    named = frozenset().union(*[condition.free for condition in conditions])
+    kept = [pair for pair in point if pair[0] in named]
+    rest = sum(abs(value) for name, value in point if name not in named)
+    return _sampled(names, tuple(conditions), (*kept, ("", rest + -rest % 4)), seed % SAMPLES_A_POINT)
+
+
+@lru_cache(maxsize=1 << 12)
+def _sampled(
+    names: frozenset[str], conditions: tuple[Term, ...], point: tuple[tuple[str, int], ...], seed: int
+) -> Point | None:
     return sample_sequences(names, conditions, dict(point), seed)
 
 

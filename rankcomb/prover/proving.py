@@ -82,8 +82,8 @@ def decide(
     search: Search | None = None,
 ) -> Verdict:
     examiner, search = Examiner(claim), search or Search()
-    # A recursion is slow to evaluate far out, so most of that is left until the search has failed.
-    is_slow = bool(claim.vocabulary.functions)
+    # Recursions and sampled sequences are slow far out, so most of that waits until the search has failed.
+    is_slow = bool(claim.vocabulary.functions or claim.vocabulary.integer_sequences)
     failure = examiner.small_points(*FIRST_LOOK) or examiner.far_points(*[SECONDS_FOR_RECURSIONS] * is_slow)
     obstacle = ""
     if failure is None:

@@ -255,13 +255,10 @@ class _Group:
         Those without a negative integer count first.
         """
         samples, names = self.samples[key], _integers(self.functions[key])
-        points = [dict(zip(names, values, strict=True)) for values in samples]
+
         everything = (1 << len(samples)) - 1
         bad = sum(1 << i for i, values in enumerate(samples) if (key, values) not in good)
-        sides = {
-            p: sum(1 << i for i, point in enumerate(points) if p.at(point) >= 0)
-            for p in _half_planes(self.functions[key])
-        }
+        sides = {p: _where_nonnegative(p, names, tuple(samples)) for p in _half_planes(self.functions[key])}
         useful = [side for side in sides if bad & ~sides[side]]
         found: dict[int, tuple[Polynomial, ...]] = {}
         for size in range(min(len(names) + 1, 3) + 1):
@@ -291,6 +288,14 @@ class _Group:
                 key: {field: regions[i] for field, regions in stated.items()}
                 for i, key in enumerate(self.functions)
             }
+
+
+@lru_cache(maxsize=1 << 10)
+def _where_nonnegative(side: Polynomial, names: tuple[str, ...], samples: tuple[tuple[int, ...], ...]) -> int:
+    """A bit for each sample."""
+    return sum(
+        1 << i for i, values in enumerate(samples) if side.at(dict(zip(names, values, strict=True))) >= 0
+    )
 
 
 def _is_one_argument(measure: dict[Key, list[Term]]) -> bool:

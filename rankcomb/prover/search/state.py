@@ -54,6 +54,18 @@ class OpenGoal(Stuck):
         )
 
 
+def _to_the_end(attempts: Iterator[Attempt]) -> Iterator[Attempt]:
+    """A refusal that comes in listing the attempts becomes the last of them."""
+
+    def refuse(refusal: Rejected) -> None:
+        raise refusal
+
+    try:
+        yield from attempts
+    except Rejected as refusal:
+        yield partial(refuse, refusal)
+
+
 def shortened(term: Term) -> str:
     text = repr(term)
     return text if len(text) <= MAX_SHOWN else f"{text[:MAX_SHOWN]}..."
@@ -141,14 +153,18 @@ class SearchState(ABC):
                     return attempt()
             except OutOfTime:
                 check_time()
-                postponed.append(attempt)
-                return None
+            except Rejected as refusal:
+                # A case would end the attempts on this goal, so it waits for those that are not finished.
+                if refusal.case is None or not postponed:
+                    raise
             finally:
                 self.shares.pop()
+            postponed.append(attempt)
+            return None
 
         for share in SHARES[bool(self.shares) :]:
             postponed: list[Attempt] = []
-            yield from (partial(briefly, attempt, share, postponed) for attempt in attempts)
+            yield from (partial(briefly, attempt, share, postponed) for attempt in _to_the_end(attempts))
             attempts = iter(postponed)
         yield from attempts
 

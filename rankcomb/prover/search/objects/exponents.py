@@ -14,7 +14,7 @@ from rankcomb.prover.summation.fitting import fitted
 from rankcomb.prover.summation.telescoping import SAMPLE_POINTS
 from rankcomb.symbolic.algebra import add, body_fingerprint, power, sub
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import ZERO, Term, fresh_name, rewrite
+from rankcomb.symbolic.terms import ONE, ZERO, Term, fresh_name, rewrite
 
 
 def moving_power(term: Term) -> tuple[Term, Polynomial, Polynomial] | None:
@@ -45,7 +45,7 @@ def by_lower_exponent(
     def with_exponent(new: Polynomial) -> Term:
         return rewrite(term, lambda part: power(factor.args[0], new) if part == factor else part)
 
-    lower, inner = with_exponent(exponent - 1), region.where(exponent - 1)
+    lower, inner = with_exponent(exponent - 1), region.where(exponent - 2)
     prove_value: Tactic = afresh
     if nonzero_point(lower, inner, SAMPLE_POINTS):
         if (formula := fitted(lower, inner)) is None:
@@ -53,7 +53,9 @@ def by_lower_exponent(
         value = formula
     else:
         m = Polynomial.of(name := fresh_name(goal.names | {index}, "m"))
-        where = [*region.constraints, m, exponent - 1 - m]
+        # A sum that starts at 1 lacks the term 0^0.
+        least = int(bool(nonzero_point(with_exponent(Polynomial({})), inner, SAMPLE_POINTS)))
+        where = [*region.constraints, m - least, exponent - 1 - m]
         lemma = make_step("lemma", statement=with_exponent(m), integers=[name], where=where)
         value, prove_value = (
             ZERO,
@@ -74,5 +76,5 @@ def by_lower_exponent(
 
 def _as_instance(goal: Goal, lemma: dict[str, object], values: Shift, solve: Tactic) -> Proof:
     at = {**{name: name for name in sorted(goal.region.variables)}, **values}
-    use = make_step("combine", scale=1, instances=[{"fact": len(goal.facts), "at": at, "times": 1}])
+    use = make_step("combine", scale=ONE, instances=[{"fact": len(goal.facts), "at": at, "times": ONE}])
     return take(goal, lemma, solve, lambda rest: take(rest, use, solve))

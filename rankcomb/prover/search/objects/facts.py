@@ -71,7 +71,7 @@ def instances(goal: Goal, form: Form, focus: int | None) -> Iterator[Instance]:
     targets = [term for atom in form.atoms() if (term := special_term(atom))]
     targets = list(dict.fromkeys([*targets, *features(goal.expression)]))
     for position, fact in reversed(list(enumerate(goal.facts))):
-        if is_usable(fact, focus):
+        if is_usable(fact, focus) and not _is_about_another(goal, fact):
             for values in list(_candidates(fact, targets, goal.region))[:MAX_INSTANCES]:
                 check_time()
                 if (conditions := open_conditions(fact, values, goal.region)) is not None:
@@ -90,8 +90,17 @@ def uses(goal: Goal, form: Form, focus: int | None) -> list[Use]:
 
 def _is_backward(goal: Goal, use: Use) -> bool:
     """Whether it would bring in the left side of a rule, which the rule would then take away again."""
-    fact = goal.facts[use.position]
-    return is_rule(fact) and depth(goal.expression) < depth(sides(use.instance)[0])
+    return is_rule(goal.facts[use.position]) and depth(goal.expression) < depth(sides(use.instance)[0])
+
+
+def _is_about_another(goal: Goal, fact: Fact) -> bool:
+    """Whether it gives the values of a function that the goal does not call."""
+    left = sides(fact.expression)[0]
+    return is_rule(fact) and left.op == "call" and left.value not in _functions(goal.expression)
+
+
+def _functions(*terms: Term) -> set[Any]:
+    return {part.value for term in terms for part in subterms(term) if part.op == "call"}
 
 
 def _candidates(fact: Fact, targets: list[Term], region: Region) -> Iterator[Values]:
@@ -215,17 +224,8 @@ def improved_summand(summand: Summand, facts: tuple[Fact, ...], focus: int | Non
 
 def _only_nests(instance: Term, body: Term) -> bool:
     """Whether it would put a sum over a function for a call of that same function, which has no end."""
-
-    def functions(*terms: Term) -> set[Any]:
-        return {part.value for term in terms for part in subterms(term) if part.op == "call"}
-
     sums = [part for part in subterms(instance) if part.op == "sum"]
-    return (
-        not mentions(body, "sum")
-        and bool(sums)
-        and bool(functions(body))
-        and functions(body) <= functions(*sums)
-    )
+    return not mentions(body, "sum") and set() < _functions(body) <= _functions(*sums)
 
 
 def _exchanged(term: Term, old: Term, new: Term) -> Term:

@@ -21,7 +21,7 @@ from rankcomb.prover.search.objects import (
     shifted_goals,
     summands,
 )
-from rankcomb.prover.search.state import Attempt, LastAttempt, SearchState
+from rankcomb.prover.search.state import MAX_INDUCTIONS, Attempt, LastAttempt, SearchState
 from rankcomb.prover.search.tactics import Proof, by_case, take
 from rankcomb.prover.summation.telescoping import ranges_in, supports
 from rankcomb.prover.summation.unfolding import calls_in, calls_to_expand, interior, open_sides
@@ -49,21 +49,14 @@ def with_facts(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]
     for use in [use for use in unused if use.is_progress][:USES_TRIED]:
         yield partial(facts.applied, goal, use, search.solve, after.finish)
     for summand in summands.summands_of(goal):
+        ruled = partial(rewrite_rules.summand_by_rule, summand, goal.facts)
         improved = partial(facts.improved_summand, summand, goal.facts, search.focus)
-        yield partial(
-            summands.rewritten,
-            goal,
-            summand,
-            improved,
-            search.solve,
-            after.solve,
-        )
+        for body in (ruled, improved):
+            yield partial(summands.rewritten, goal, summand, body, search.solve, after.solve)
     yield partial(rewrite_rules.by_rule, goal, after.solve)
     yield partial(rewrite_rules.with_short_sums_written_out, goal, search.solve)
     for summand in summands.summands_of(goal):
         yield partial(rewrite_rules.parted_for_a_rule, goal, summand, after.solve)
-        ruled = partial(rewrite_rules.summand_by_rule, summand, goal.facts)
-        yield partial(summands.rewritten, goal, summand, ruled, search.solve, after.solve)
 
 
 def _with_values(search: SearchState, goal: Goal, present: list[Term]) -> Iterator[Attempt]:
@@ -141,7 +134,12 @@ def attempts(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser
     yield partial(entry_cases.by_values_of_an_entry, goal, search.solve)
     later = _detours(search, goal, form, normaliser)
     if search.may_induct:
-        later = itertools.chain(_inner_values(search, goal), _inductions(search, goal, form, groups), later)
+        earlier = [_inner_values(search, goal), _inductions(search, goal, form, groups)]
+        if not search.inductions and not search.detours:  # the lemmas may be all that it takes
+            earlier.insert(
+                0, _other_uses(replace(search, inductions=MAX_INDUCTIONS, detours=MAX_DETOURS), goal, form)
+            )
+        later = itertools.chain(*earlier, later)
     yield from search.in_shares(later)
 
 
@@ -243,6 +241,16 @@ def _by_hypothesis(search: SearchState, goal: Goal) -> Proof:
     return search.first_of(goal, with_facts(search, goal, Normaliser(goal.region).form(goal.expression)))
 
 
+def _other_uses(search: SearchState, goal: Goal, form: Form) -> Iterator[Attempt]:
+    """Uses of facts that leave the goal no simpler at first."""
+    unused = [
+        use for use in facts.uses(goal, form, search.focus) if fingerprint(use.instance) not in search.used
+    ]
+    for use in [use for use in unused if not use.is_progress][:USES_TRIED]:
+        after = replace(search, used=search.used | {fingerprint(use.instance)})
+        yield partial(facts.applied, goal, use, after.solve, after.finish)
+
+
 def _detours(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser) -> Iterator[Attempt]:
     """Steps that do not plainly make the goal simpler."""
     sums = [term for term in ranges_in(form) if term.op == "sum"]
@@ -261,14 +269,7 @@ def _detours(search: SearchState, goal: Goal, form: Form, normaliser: Normaliser
             partial(sum_tactics.symmetrise, goal, term, further.solve, further.finish) for term in sums
         )
         yield partial(recursion.by_definition, goal, form, further.solve)
-        unused = [
-            use
-            for use in facts.uses(goal, form, search.focus)
-            if fingerprint(use.instance) not in search.used
-        ]
-        for use in [use for use in unused if not use.is_progress][:USES_TRIED]:
-            after = replace(further, used=search.used | {fingerprint(use.instance)})
-            yield partial(facts.applied, goal, use, after.solve, after.finish)
+        yield from _other_uses(further, goal, form)
     for support in [] if sums else supports(form, normaliser):
         raise NeedsCase(Sign(support))
     if len(form.terms) > 1:
