@@ -12,6 +12,7 @@ from rankcomb.cli.main import main
 ROWS = soundness.table("objects.tsv")
 HANOI = "T(0) = 0; T(n) = 2*T(n-1) + 1"
 DIFFERENCE = "sum((-1)^(n-k)*binomial(n,k)*k^n, k, 0, n) = n!"
+NEEDS_A_LEMMA = "Mod((n+2)^(n+1) - 1, (n+1)^2) = 0"
 STIRLING = "sum((-1)^(n-k)*binomial(n,k)*k^m, k, 0, n) = n!*stirling2(m,n)"
 
 
@@ -73,8 +74,30 @@ def test_a_verdict_serves_as_a_lemma_and_brings_its_definitions():
         rc.prove("T(n) = n", define="T(0) = 0; T(n) = T(n-1) + 1", using=[lemma])
 
 
+def test_an_index_with_the_name_of_a_symbol_in_a_definition_is_noted_or_refused():
+    verdict = rc.prove("sum(T(1), k, 1, n) = n*(n+1)/2", define="T(j) = j*k")
+    assert verdict and "the k in the definition of T is its index" in verdict.remarks[0]
+    with pytest.raises(rc.InputError, match="k in the definition of T can be read in two ways"):
+        rc.prove("sum(T(1), k, 1, n) + k = n*(n+1)/2 + T(1)", define="T(j) = j*k")
+    assert not rc.prove("sum(T(1; k), k, 1, n) = n*(n+1)/2", define="T(j) = j*k").remarks
+
+
+def test_a_long_recursion_is_not_said_to_need_itself():
+    with pytest.raises(rc.InputError, match="within 5,000 calls, and is not shown to end"):
+        rc.prove("T(n) = 0", define="T(0) = 0; T(n+1) = T(n)/(n - 10000)")
+
+
+def test_a_huge_modulus_is_not_split_into_its_remainders():
+    verdict = rc.prove("Mod(T(n), 2) = 0", define="T(0) = 2; T(n+1) = T(n) + floor(n^2/1018081)")
+    assert verdict.counterexample == {"n": 1010}
+
+
+def test_a_fractional_bound_is_said_to_bound_an_integer():
+    assert "so it is an integer" in rc.prove("x >= 1", "x >= 0.5").remarks[0]
+
+
 def test_a_false_lemma_proves_nothing_and_is_named():
-    verdict = rc.prove(DIFFERENCE, using=["n! = n^n"], timeout=1)
+    verdict = rc.prove(NEEDS_A_LEMMA, using=["n! = n^n"], timeout=1)
     assert verdict.status == "checked" and "false at n = 2" in verdict.remarks[0]
     with pytest.raises(rc.InputError, match="must be proved"):
         rc.prove(DIFFERENCE, using=[rc.prove("n! = n^n")])

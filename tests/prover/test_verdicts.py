@@ -101,7 +101,7 @@ def test_a_failure_near_no_constant_is_found_through_the_proof():
 
 def test_a_claim_out_of_reach_is_checked_on_a_range_that_is_really_true(monkeypatch):
     monkeypatch.setattr("rankcomb.prover.proving.SECOND_LOOK", (70, 1.0))
-    verdict = rc.prove("sum((-1)^(n-k)*binomial(n,k)*k^n, k, 0, n) = n!")
+    verdict = rc.prove("Mod((n+1)^n - 1, n^2) = 0", "n >= 1")
     assert verdict.status == "checked" and not verdict and verdict.certificate is None
     assert "n <= " in verdict.checked and verdict.reason
 

@@ -59,6 +59,8 @@ def test_conditions_chain_and_take_any_spelling():
         ("binomial(n)", "takes 2 arguments", 1),
         ("sum(k, 2, 0, n)", "name of its index", 1),
         ("1/2n", "two ways", 4),
+        ("x^{(n)}", "two ways", 1),
+        ("H_n^{(2)}", "two ways", 1),
         ("1_000", "underscores", 1),
         ("n!!!", "double factorial", 4),
         ("1e5", "power of ten", 1),
