@@ -149,6 +149,11 @@ def _before_square(reader: "Reader", token: Token) -> Term:
     is_entry = "," in reader.inside or reader.inside == ["["]
     if names and not is_entry and name in names.usage.bare:
         advice = f"write {name}_{{...}} for an entry of a sequence"
+        if len(reader.inside) == 1 and reader.inside != ["("]:  # nobody brackets a lone factor
+            reader.fail(
+                f"{name} stands alone too, so this can be read in two ways; use * for a product, or {advice}",
+                token,
+            )
         reader.remarks.append(f"{name}[...] is read as a product, since {name} also stands alone; {advice}")
         return alone(reader, token)
     if names and name in FOREIGN:

@@ -60,6 +60,7 @@ def test_conditions_chain_and_take_any_spelling():
         ("sum(k, 2, 0, n)", "name of its index", 1),
         ("1/2n", "two ways", 4),
         ("x^{(n)}", "two ways", 1),
+        ("n[i] + n", "two ways", 1),
         ("H_n^{(2)}", "two ways", 1),
         ("1_000", "underscores", 1),
         ("n!!!", "double factorial", 4),

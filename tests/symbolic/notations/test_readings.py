@@ -217,8 +217,8 @@ def test_a_name_means_the_same_in_claim_conditions_definitions_and_lemmas():
     assert repr(read_claim("x[n+1] = P(n)", None, "P(m) = x^m").term) == "x*(n + 1) = P(n)"
     assert repr(read_claim("x_1 = P(1)", None, "P(m) = x_m").term) == "x[1] = P(1)"
     assert repr(read_claim("n[1] = P(1)", None, "P(n) = 2n").term) == "n[1] = P(1)"
-    claim, lemma = read_claims([("x_1 + y[2] = y", None), ("x_{k+1} = y[k]", None)])
-    assert (repr(claim.term), repr(lemma.term)) == ("x[1] + 2*y = y", "x[k + 1] = y*k")
+    claim, lemma = read_claims([("x_1 + y[k+2] = y", None), ("x_{k+1} = y[k+1]", None)])
+    assert (repr(claim.term), repr(lemma.term)) == ("x[1] + y*(k + 2) = y", "x[k + 1] = y*(k + 1)")
 
 
 @pytest.mark.parametrize("claim", ["x[1]+x[2] = x[3]", "x_{1}+x_{2} = x_{3}", "sum(x_k,k,1,n) = n*x_k"])
