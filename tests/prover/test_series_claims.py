@@ -46,7 +46,7 @@ def test_what_the_functions_of_those_names_return_is_proved():
 
 def test_a_wrong_formula_is_refuted_and_a_zero_total_is_undefined():
     assert rc.prove("cumulant(f(m+n,m,a), a, 2) = m*n*(m+n)/12").counterexample == {"m": 1, "n": 1}
-    assert "undefined" in rc.prove("moment(f(n,k,a), a, 1) = k*(n+1)/2").reason
+    assert rc.prove("moment(f(n,k,a), a, 1) = k*(n+1)/2").reason == "1/f(n, k, 1) divides by zero"
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,3 @@ def test_what_cannot_be_read_off_is_refused(claim, given, words):
 
 def test_the_three_names_are_still_plain_symbols_without_brackets():
     assert is_proved("moment + cumulant = cumulant + moment")
-
-
-def test_a_moment_without_a_law_is_undefined_in_the_words_of_the_claim():
-    assert rc.prove("moment(f(n,k,a), a, 1) = k*(n+1)/2").reason == "1/f(n, k, 1) divides by zero"

@@ -85,7 +85,8 @@ def test_a_symbol_from_outside_is_passed_on_and_can_be_given_a_value():
     points = [{"n": 2, "q": 3, "r": 5}]
     assert values("P(n)", define, points) == [3 * (3 * (1 + 5) + 5)]
     assert values("P(n; r, 1)", define, points) == [5 * (5 * (1 + 1) + 1)]
-    assert values("sum(P(1), q, 1, n)", define, points) == [6 + 12]
+    with pytest.warns(UserWarning, match="the q in the definition of P is its index"):
+        assert values("sum(P(1), q, 1, n)", define, points) == [6 + 12]
 
 
 # Each pattern, and the value of the variable at which it equals v.
