@@ -49,3 +49,8 @@ def test_a_formula_that_fails_at_the_start_asks_for_that_case():
 
 def test_values_without_a_formula_get_none():
     assert fit("Mod(3^n, 1009)")[1] is None
+
+
+def test_a_sum_that_is_nonzero_only_on_its_diagonal_asks_for_a_case():
+    with pytest.raises(NeedsCase):
+        fit("sum((-1)^(n-k)*stirling1(n,k)*stirling2(k,t), k, 0, n)")

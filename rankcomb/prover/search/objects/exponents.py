@@ -57,10 +57,8 @@ def by_lower_exponent(
         least = int(bool(nonzero_point(with_exponent(Polynomial({})), inner, SAMPLE_POINTS)))
         where = [*region.constraints, m - least, exponent - 1 - m]
         lemma = make_step("lemma", statement=with_exponent(m), integers=[name], where=where)
-        value, prove_value = (
-            ZERO,
-            partial(_as_instance, lemma=lemma, values={name: exponent - 1}, solve=afresh),
-        )
+        value = ZERO
+        prove_value = partial(_as_instance, lemma=lemma, values={name: exponent - 1}, solve=afresh)
 
     def with_value(rest: Goal) -> Proof:
         """The lower sum may stand here with other limits, which differ by a few terms."""
