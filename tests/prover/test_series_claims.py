@@ -46,7 +46,10 @@ def test_what_the_functions_of_those_names_return_is_proved():
 
 def test_a_wrong_formula_is_refuted_and_a_zero_total_is_undefined():
     assert rc.prove("cumulant(f(m+n,m,a), a, 2) = m*n*(m+n)/12").counterexample == {"m": 1, "n": 1}
-    assert rc.prove("moment(f(n,k,a), a, 1) = k*(n+1)/2").reason == "1/f(n, k, 1) divides by zero"
+    assert (
+        rc.prove("moment(f(n,k,a), a, 1) = k*(n+1)/2").reason
+        == "undefined there: 1/f(n, k, 1) divides by zero"
+    )
 
 
 @pytest.mark.parametrize(

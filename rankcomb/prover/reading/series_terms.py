@@ -65,7 +65,7 @@ def why_undefined(statement: Statement, point: Point) -> str:
     try:
         quick_value(Term("add", *rewrite(statement.stated, plainly).args), point)
     except Rejected as refusal:
-        return str(refusal)
+        return f"undefined there: {refusal}"
     where = ", ".join(f"{name} = {value}" for name, value in point.items())
     raise UnsupportedError(
         f"a coefficient or moment of the claim cannot be read off{f' at {where}' * bool(where)}: "
