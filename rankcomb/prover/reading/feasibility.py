@@ -62,7 +62,7 @@ def _require_a_point(statement: Statement) -> None:
     if not statement.has_a_point():
         sampled = "; a sequence is sampled to about 2,000 entries, so write a symbol for a longer length"
         raise InputError(
-            f"the conditions seem contradictory: no integers were found that satisfy {listed}"
+            f"the conditions seem contradictory: no small integers were found that satisfy {listed}"
             + sampled * any(map(_has_a_long_range, statement.conditions))
         )
 

@@ -69,7 +69,7 @@ def why_undefined(statement: Statement, point: Point) -> str:
     where = ", ".join(f"{name} = {value}" for name, value in point.items())
     raise UnsupportedError(
         f"a coefficient or moment of the claim cannot be read off{f' at {where}' * bool(where)}: "
-        "a power or a length in it is negative there, or a factor vanishes"
+        "a length in it is negative, an exponent changes its sign on the domain, or a factor vanishes"
     )
 
 
