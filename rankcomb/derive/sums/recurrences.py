@@ -39,6 +39,7 @@ from rankcomb.prover.summation import (
     outer_ranges,
     ranges_in,
     recurrence,
+    with_part,
 )
 from rankcomb.symbolic.algebra import call, mul, sub, tidy
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
@@ -167,5 +168,5 @@ def _prepared(whole: Term, term: Term, region: Region, direction: Direction) -> 
             new = found.right_side(region) if region.decide(found.length) else term
     except NeedsCase as need:
         return apply_step(Goal(whole, region), case_in_range(term, region, index, need))[0].expression
-    changed = tidy(rewrite(whole, lambda part: new if part == term else part))
+    changed = tidy(with_part(whole, term, new))
     return None if changed == whole else changed

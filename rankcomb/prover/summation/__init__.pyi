@@ -6,6 +6,7 @@ from .products import closed_product as closed_product
 from .rebuilding import ratio_term as ratio_term
 from .rebuilding import rebuild as rebuild
 from .rebuilding import simplified as simplified
+from .rebuilding import with_part as with_part
 from .spellings import shortest as shortest
 from .telescoping import THIN as THIN
 from .telescoping import Direction as Direction

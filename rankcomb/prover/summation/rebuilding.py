@@ -24,7 +24,7 @@ from rankcomb.prover.kernel.region import Region
 from rankcomb.prover.points import FAR, lower_bound
 from rankcomb.symbolic.algebra import add, call, div, mul, power
 from rankcomb.symbolic.polynomial import Polynomial, basis_polynomial, unknown_term
-from rankcomb.symbolic.terms import Number, Term, num
+from rankcomb.symbolic.terms import Number, Term, num, rewrite
 
 MAX_ABSORBED_STEPS = 12
 MAX_PRETTY_TERMS = 3000
@@ -315,3 +315,8 @@ class _Product:
                 self.copies = [copy for copy in self.copies if not any(copy is used for used in (top, *pair))]
                 break
         return found
+
+
+def with_part(whole: Term, old: Term, new: Term) -> Term:
+    """`new` wherever `old` stands as written."""
+    return rewrite(whole, lambda part: new if part == old else part)

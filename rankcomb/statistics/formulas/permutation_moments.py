@@ -9,12 +9,12 @@ from functools import partial
 
 from rankcomb.prover.kernel import Goal, Normaliser, Sign
 from rankcomb.prover.search import Proof, Summand, Tactic, by_case, make_step, outer_parts, separated, take
-from rankcomb.prover.summation import ranges_in, simplified
+from rankcomb.prover.summation import ranges_in, simplified, with_part
 from rankcomb.statistics.formulas.following import Follower, expanded_within, in_turn, telescoped
 from rankcomb.statistics.formulas.power_sums import Lemma, N, Recursion, Rule, i, j, k, r
 from rankcomb.symbolic.algebra import Operand, add, call, mul, power, sub, substitute
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import ONE, Family, Term, rewrite, sym
+from rankcomb.symbolic.terms import ONE, Family, Term, sym
 
 h, p, t, u = map(Polynomial.of, "hptu")
 NEXT = N * u + p - 1  # the choices, once the p-th rank is taken
@@ -145,7 +145,7 @@ class Pairings(Recursion):
 
         def remove(part: Goal) -> Proof | None:
             for term in ranges_in(Normaliser(part.region).form(part.expression)):
-                body = _exchanged(term.args[0], substitute(after, {"t": term.args[1]}), sym("j"))
+                body = with_part(term.args[0], substitute(after, {"t": term.args[1]}), sym("j"))
                 if body != term.args[0]:
                     at = {name: name for name in part.facts[REMOVAL].region.variables}
                     instance = {"fact": REMOVAL, "at": {**at, "weight[j]": body}}
@@ -232,7 +232,3 @@ class Pairings(Recursion):
 
 def _is_sum(term: Term) -> bool:
     return term.op == "sum" and term.args[1] == sym("p")
-
-
-def _exchanged(term: Term, old: Term, new: Term) -> Term:
-    return rewrite(term, lambda part: new if part == old else part)

@@ -11,10 +11,11 @@ from rankcomb.prover.search.objects.calls import outer_parts
 from rankcomb.prover.search.objects.shifted_goals import Shift, by_creative_telescoping
 from rankcomb.prover.search.tactics import Proof, Tactic, make_step, suggested, take
 from rankcomb.prover.summation.fitting import fitted
+from rankcomb.prover.summation.rebuilding import with_part
 from rankcomb.prover.summation.telescoping import SAMPLE_POINTS
 from rankcomb.symbolic.algebra import add, body_fingerprint, power, sub
 from rankcomb.symbolic.polynomial import Polynomial, as_polynomial
-from rankcomb.symbolic.terms import ONE, ZERO, Term, fresh_name, rewrite
+from rankcomb.symbolic.terms import ONE, ZERO, Term, fresh_name
 
 
 def moving_power(term: Term) -> tuple[Term, Polynomial, Polynomial] | None:
@@ -43,7 +44,7 @@ def by_lower_exponent(
         return take(goal, step, afresh) if slope in (1, -1) and moved.variables <= region.variables else None
 
     def with_exponent(new: Polynomial) -> Term:
-        return rewrite(term, lambda part: power(factor.args[0], new) if part == factor else part)
+        return with_part(term, factor, power(factor.args[0], new))
 
     lower, inner = with_exponent(exponent - 1), region.where(exponent - 2)
     prove_value: Tactic = afresh

@@ -10,10 +10,11 @@ from rankcomb.prover.search.objects.summands import Summand, as_parts, summands_
 from rankcomb.prover.search.sum_tactics import swap_order
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, make_step, take
 from rankcomb.prover.summation.fitting import fitted
+from rankcomb.prover.summation.rebuilding import with_part
 from rankcomb.prover.summation.telescoping import case_in_range
 from rankcomb.symbolic.algebra import add, call, mul, sub
 from rankcomb.symbolic.polynomial import as_polynomial
-from rankcomb.symbolic.terms import ONE, ZERO, Term, mentions, rewrite
+from rankcomb.symbolic.terms import ONE, ZERO, Term, mentions
 
 MAX_OVERHANG = 3
 
@@ -21,10 +22,6 @@ MAX_OVERHANG = 3
 def inner_sums(summand: Summand) -> list[Term]:
     parts = outer_parts(summand.body) if summand.term.op == "sum" else ()
     return [part for part in parts if part.op == "sum" and mentions(part, "call")]
-
-
-def _with(whole: Term, old: Term, new: Term) -> Term:
-    return rewrite(whole, lambda part: new if part == old else part)
 
 
 def _replacing(pairs: list[tuple[Term, Term]], solve: Tactic, goal: Goal) -> Proof:
@@ -51,7 +48,7 @@ def _by_formula(goal: Goal, summand: Summand, inner: Term, solve: Tactic) -> Pro
             return take(goal, case_in_range(summand.term, goal.region, summand.index_name, need), solve)
         if formula is not None and not mentions(formula, "sum"):
             plain = mul(*outside, sub(term, surplus))
-            parts = [(ONE, _with(summand.body, inner, _with(plain, term, formula)))]
+            parts = [(ONE, with_part(summand.body, inner, with_part(plain, term, formula)))]
             return as_parts(
                 goal, summand, parts, partial(_replacing, [(inner, plain), (term, formula)], solve), solve
             )
@@ -81,7 +78,7 @@ def by_inner_value_swapped(goal: Goal, summand: Summand, solve: Tactic) -> Proof
         return swapped(goal, summand.term)
     first = add(*[body_at(inner, add(low, j)) for j in range(int(overhang.constant))])
     bodies = [
-        _with(summand.body, inner, part)
+        with_part(summand.body, inner, part)
         for part in (first, call("sum", body, index, add(low, overhang), high))
     ]
 

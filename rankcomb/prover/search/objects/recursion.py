@@ -12,10 +12,11 @@ from rankcomb.prover.points import lower_bound
 from rankcomb.prover.search.objects.calls import outer_parts, written_out
 from rankcomb.prover.search.objects.summands import Summand, rewritten, summands_of
 from rankcomb.prover.search.tactics import Proof, Stuck, Tactic, by_case, is_open, make_step, settle, take
+from rankcomb.prover.summation.rebuilding import with_part
 from rankcomb.prover.summation.unfolding import branch, calls_in, group_of, height, interior, is_recursive
 from rankcomb.symbolic.algebra import add, call, tidy
 from rankcomb.symbolic.polynomial import Polynomial
-from rankcomb.symbolic.terms import RANGES, Term, rewrite, subterms, sym
+from rankcomb.symbolic.terms import RANGES, Term, subterms, sym
 
 MAX_STEPS = 40
 ROOM = 2  # for the second part of a measure, beyond twice the first
@@ -114,7 +115,7 @@ def _expand(goal: Goal, term: Term, then: Tactic) -> Proof:
 
 def _with_branch(summand: Summand, term: Term) -> Term:
     value = branch(term, Normaliser(summand.region))
-    return tidy(rewrite(summand.body, lambda part: value if part == term else part))
+    return tidy(with_part(summand.body, term, value))
 
 
 def recurs_through_a_sum(term: Term) -> bool:
