@@ -171,3 +171,12 @@ def test_a_sum_below_a_line_is_nonzero_by_its_closed_form():
     verdict = rc.prove("1/sum(binomial(n,k)*(-2)^k, k, 0, n) = (-1)^n", timeout=120)
     assert verdict.status == "proved" and verdict.certificate["values"]
     assert rc.prove("1/sum((-1)^k*binomial(n,k), k, 0, n) = 1").counterexample == {"n": 1}
+
+
+@pytest.mark.parametrize("claim", [DIFFERENCE, "sum(binomial(n,k)*bell(k), k, 0, n) = bell(n+1)"])
+def test_a_proof_by_guessed_values_does_not_cover_a_claim_that_fails_far_out(claim):
+    certificate = rc.prove(claim, timeout=120).certificate
+    true, false = (soundness.Claim(text, "").read() for text in (claim, f"{claim} + binomial(n, 41)"))
+    assert soundness.accepts_the_old_proof(true, certificate)
+    assert not soundness.accepts_the_old_proof(false, certificate)
+    assert not soundness.is_found(false, 2)
